@@ -3,7 +3,8 @@
 Each element has a pattern of flows. A meshed branch's is that of a transfer across it, sized so
 that the branch is left empty. A bridge or a unit changes injections, and its pattern is the whole
 change that its outage makes. Two such changes add up unless one lies beyond the other, or moves
-the slack. Those pairs, and meshed branches that split the network together, get a load flow.
+the slack. Those pairs get a load flow, as do meshed branches that split the network together, and
+any pair with a three-winding transformer.
 """
 
 from collections.abc import Iterator
@@ -42,6 +43,7 @@ class DcPairs:
             0,
             len(network.buses),
         )
+        self._opens_several = [each for each in network.windings if network.opened_by(each)[1:]]
         self._beyond = beyond
         """By bridge or unit: the range of buses, by their place, whose injections it can change."""
 
@@ -78,6 +80,8 @@ class DcPairs:
         interact[np.ix_(row, column)] = (start < other_stop[:, None]) & (
             other_start[:, None] < stop
         )
+        interact[:, np.isin(first, self._opens_several)] = True
+        interact[np.isin(second, self._opens_several)] = True
         return interact
 
     def _gates(self, watch: Watch) -> kernels.Branches:

@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from gridrisk_tasks.arrays import Floats, Ints, sum_by
+from gridrisk_tasks.network.model import Network
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +55,15 @@ class Outages:
         start = np.append(0, np.cumsum(sizes))
         entries = np.arange(start[-1]) + np.repeat(self.start[cases] - start[:-1], sizes)
         return type(self)(start, self.element[entries])
+
+    def with_windings(self, network: Network) -> Self:
+        """What is opened, where a three-winding transformer is given by its first winding."""
+        if not np.isin(self.element, list(network.windings)).any():
+            return self
+        return self.of(
+            [opened for element in self[case].tolist() for opened in network.opened_by(element)]
+            for case in range(len(self))
+        )
 
     def total(self, by_element: Floats) -> Floats:
         return sum_by(self.case, by_element[self.element], len(self))

@@ -110,7 +110,8 @@ def solve_pairs(assessor: Assessor, tile: Tile, wanted: Flags, watch: Watch) -> 
         row, column = np.divmod(places[start : start + _PAIRS_AT_ONCE], wanted.shape[1])
         numbers = pair_number(tile.first.element[column], tile.second.element[row])
         probability = tile.first.probability[column] * tile.second.probability[row]
-        outcomes = assessor.assess(pairs_numbered(numbers), numbers, probability, watch).outcomes
+        opened = pairs_numbered(numbers).with_windings(assessor.solver.islander.network)
+        outcomes = assessor.assess(opened, numbers, probability, watch).outcomes
         tile.status[row, column] = outcomes.status
         tile.severity[row, column] = np.where(
             outcomes.status == Status.DIVERGED, 0, outcomes.total_severity

@@ -62,11 +62,16 @@ def solve_within_limits(
 
 
 def _limits_mvar(network: Network, situations: Situations, plants: Ints) -> tuple[Floats, Floats]:
-    """On what each of these buses sends. Slack buses and the ends of DC links have none."""
+    """On what each of these buses sends. Slack buses have none, nor those that a DC link holds."""
     units, links, island = network.units, network.dc_links, situations.island
     is_limited = np.isfinite(situations.setpoint_pu) & (island != np.arange(island.shape[1]))
-    case, link = np.nonzero((island[:, links.from_index] >= 0) & (island[:, links.to_index] >= 0))
-    is_limited[case, links.from_index[link]] = is_limited[case, links.to_index[link]] = False
+    runs = (island[:, links.from_index] >= 0) & (island[:, links.to_index] >= 0)
+    for end, held_pu in (
+        (links.from_index, links.from_voltage_pu),
+        (links.to_index, links.to_voltage_pu),
+    ):
+        case, link = np.nonzero(runs & np.isfinite(held_pu))
+        is_limited[case, end[link]] = False
     places = np.arange(len(units)), np.searchsorted(plants, units.bus_index)
     at_plant = sparse.csr_array((np.ones(len(units)), places))
 

@@ -182,7 +182,8 @@ def _inject(
             if island[case, ends[0]] >= 0 and island[case, ends[1]] >= 0:
                 for end, bus in enumerate(ends):
                     fixed_mva[case, bus] += supply.link_mw[link, end]
-                    setpoint_pu[case, bus] = supply.link_voltage_pu[link, end]
+                    if not np.isnan(supply.link_voltage_pu[link, end]):
+                        setpoint_pu[case, bus] = supply.link_voltage_pu[link, end]
 
 
 @kernel

@@ -29,8 +29,9 @@ class AcGrid:
 
         series = 1 / (branches.resistance_pu + 1j * branches.reactance_pu)
         ratio = branches.tap * np.exp(1j * np.radians(branches.shift_deg))
-        self.to_to = series + 0.5j * branches.charging_pu
-        self.from_from = self.to_to / branches.tap**2
+        own = series + 0.5j * branches.charging_pu
+        self.to_to = own + branches.to_shunt_pu
+        self.from_from = own / branches.tap**2 + branches.from_shunt_pu
         self.from_to = -series / ratio.conj()
         self.to_from = -series / ratio
 

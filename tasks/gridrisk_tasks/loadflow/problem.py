@@ -50,8 +50,11 @@ def voltage_setpoints_pu(network: Network) -> Floats:
     setpoint = np.full(len(network.buses), np.nan)
     setpoint[units.bus_index] = units.voltage_pu
     setpoint[network.buses.kind == BusKind.LOAD] = np.nan
-    setpoint[links.from_index] = links.from_voltage_pu
-    setpoint[links.to_index] = links.to_voltage_pu
+    for end, held_pu in (
+        (links.from_index, links.from_voltage_pu),
+        (links.to_index, links.to_voltage_pu),
+    ):
+        setpoint[end[np.isfinite(held_pu)]] = held_pu[np.isfinite(held_pu)]
     return setpoint
 
 

@@ -19,6 +19,7 @@ class Energised:
     unit_rows: Ints
     """Where its units are in the whole network."""
     branch_rows: Ints
+    bus_rows: Ints
     stiffened_branches: int
     """How many were given the least impedance."""
 
@@ -47,7 +48,11 @@ def energised_part(whole: Network) -> Energised:
         reactive_costs=whole.reactive_costs.take(unit_rows) if whole.reactive_costs else None,
     )
     return Energised(
-        network=network, unit_rows=unit_rows, branch_rows=branch_rows, stiffened_branches=stiffened
+        network=network,
+        unit_rows=unit_rows,
+        branch_rows=branch_rows,
+        bus_rows=np.flatnonzero(live),
+        stiffened_branches=stiffened,
     )
 
 
