@@ -26,12 +26,18 @@ class Findings:
     def __init__(self) -> None:
         self.problems: list[str] = []
         self.notices: list[str] = []
+        self.warnings: list[str] = []
 
     def problem(self, place: str, message: str) -> None:
         self.problems.append(f"{place}: {message}")
 
     def notice(self, message: str) -> None:
         self.notices.append(message)
+
+    def warning(self, message: str) -> None:
+        """A notice of what is legal but likely wrong."""
+        self.notice(message)
+        self.warnings.append(message)
 
     @contextmanager
     def collecting(self) -> Iterator[None]:

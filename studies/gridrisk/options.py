@@ -97,6 +97,7 @@ class NetworkOptions(Options):
     rating: Name = "A"
     rating_scale: float = Field(default=1.0, gt=0)
     areas: TableFile | None = None
+    subsystems: str | None = None
     add_branches: Annotated[list[NewBranch], OneOrMany] = Field(default_factory=list)
     remove_branches: Labels = Field(default_factory=list)
     rerate_branches: dict[str, Amount] = Field(default_factory=dict)
@@ -119,10 +120,17 @@ class ReliabilityOptions(Options):
 
 
 class BranchSelection(Options):
-    """Every branch, unless `areas`, `min_kv`, `max_kv` or `branches` says otherwise."""
+    """Every branch, unless a filter, `branches` or `file` says otherwise."""
 
     areas: Annotated[list[Name], OneOrMany] | None = None
     min_kv: float | None = Field(default=None, ge=0)
     max_kv: float | None = Field(default=None, ge=0)
+    subsystems: Annotated[list[Name], OneOrMany] | None = None
     branches: Labels | None = None
+    file: str | None = None
     exclude: Labels = Field(default_factory=list)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_file_name(cls, value: Any) -> Any:
+        return _as_source(value)

@@ -9,6 +9,8 @@ from typing import Any
 from gridrisk import examples
 from gridrisk.errors import Findings, InputError, listed, suggest
 from gridrisk.inputs.files import Files
+from gridrisk.inputs.limits import LARGEST_STUDY_BYTES
+from gridrisk.inputs.objects import as_files
 from gridrisk.inputs.reading import Reading
 from gridrisk.inputs.study_file import StudyFile, parse_study, texts_in
 from gridrisk.inputs.text import decode
@@ -34,6 +36,8 @@ class Study:
     """Those of its sweep. With none, there is one point."""
     notices: tuple[str, ...]
     """What was assumed, or left out."""
+    warnings: tuple[str, ...] = ()
+    """Those of the notices that tell of something likely wrong."""
     points: tuple[Point, ...] = field(repr=False)
     files: Mapping[str, bytes] = field(repr=False)
 
@@ -63,17 +67,17 @@ class Study:
 def load_study(path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> Study:
     """Read a study file or URL, a folder with a `study.toml`, or a built-in example by name.
 
-    `overrides` maps dotted keys to values, as `--set` does. Raises `InputError`, which lists
-    every problem that was found.
+    `overrides` maps dotted keys to values, as `--set` does. In place of a file's name it takes a
+    DataFrame, a `Network` or a pandapower network. Raises `InputError`, which lists every problem
+    that was found.
     """
     given, findings = fspath(path), Findings()
     folder, file = _locate(given)
     shown = given if given.endswith(file) else f"{given.rstrip('/')}/{file}"
-    text = decode(Files(folder).read(file), shown, findings)
-    files = Files(folder, typed=frozenset(texts_in(overrides)))
-    reading = Reading(
-        study=parse_study(text, shown, overrides or {}), files=files, findings=findings
-    )
+    text = decode(Files(folder).read(file, LARGEST_STUDY_BYTES), shown, findings)
+    overrides, objects = as_files(overrides or {})
+    files = Files(folder, objects, typed=frozenset(texts_in(overrides)))
+    reading = Reading(study=parse_study(text, shown, overrides), files=files, findings=findings)
     name = Path(folder).absolute().name if file == examples.STUDY_FILE else Path(file).stem
     return _load(name, *read_sweep(reading), files, findings.notices)
 
@@ -94,10 +98,9 @@ def _locate(given: str) -> tuple[str, str]:
     if (path / examples.STUDY_FILE).is_file():
         return str(path), examples.STUDY_FILE
     if path.is_file():
-        if path.suffix.lower() == ".m":
+        if path.suffix.lower() in (".m", ".raw", ".aux", ".pwb", ".json"):
             raise InputError(
-                f"{given}: this is a network, not a study. Write a study file of three lines: "
-                f'kind = "composite", then [network], then file = "{path.name}".'
+                f"{given}: this is a network, not a study. Start one with: gridrisk init {given}"
             )
         return str(path.parent), path.name
     if given in examples.names():
@@ -126,6 +129,7 @@ def _load(
         name=name,
         axes=tuple(axes),
         notices=(*notices, *merged([findings.notices for findings in found], names)),
+        warnings=tuple(merged([findings.warnings for findings in found], names)),
         points=tuple(points),
         files=files.contents,
     )

@@ -19,7 +19,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for command in (
-    *(runs.run, studies.check, studies.examples),
+    *(runs.run, studies.init, studies.check, studies.examples),
     *(runs.submit, runs.status, runs.cancel, runs.resume),
     *(results.show, results.query, results.compare),
 ):

@@ -68,8 +68,11 @@ def _with_branch(equipment: Equipment, new: NewBranch, additions: Additions) -> 
     network, row = equipment.network, len(equipment.network.branches)
     branches, kv = network.branches, network.buses.base_kv
     values: dict[str, Any] = {"resistance_pu": 0, "charging_pu": 0, "tap": 1, "shift_deg": 0}
+    values |= {"from_shunt_pu": 0, "to_shunt_pu": 0, "winding_of": ""}
     if new.like is not None:
         like = equipment.branch_named(new.like)
+        if branches.winding_of[like]:
+            raise NoMatchError("a three-winding transformer cannot be copied. Add it to the file.")
         values = {each.name: getattr(branches, each.name)[like] for each in fields(branches)}
         additions.branch_like[row] = like
     if new.from_bus is not None and new.to_bus is not None:

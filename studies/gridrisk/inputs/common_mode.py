@@ -3,10 +3,8 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-import numpy as np
-
 from gridrisk.errors import Findings
-from gridrisk.inputs.equipment import CIRCUIT, FROM_BUS, TO_BUS
+from gridrisk.inputs.equipment import BRANCH_KEY
 from gridrisk.inputs.grid import Grid
 from gridrisk.inputs.matching import match_rows
 from gridrisk.inputs.rate_columns import OUTAGES_PER_YEAR, REPAIR_H
@@ -15,7 +13,7 @@ from gridrisk.inputs.table import Column, Holds, Row, read_table
 from gridrisk.options import TableSource
 
 _GROUP = Column("group", Holds.NAME, ("group name", "group id", "tower"), required=True)
-_COLUMNS = (_GROUP, FROM_BUS, TO_BUS, CIRCUIT, OUTAGES_PER_YEAR, REPAIR_H)
+_COLUMNS = (_GROUP, *BRANCH_KEY, OUTAGES_PER_YEAR, REPAIR_H)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,9 +41,9 @@ def load_common_mode(
         rate, repair_h = (_agreed(name, rows, c.name, findings) for c in _COLUMNS[-2:])
         if grid is None:
             continue
-        keys = (FROM_BUS.name, TO_BUS.name, CIRCUIT.name)
+        keys = [column.name for column in BRANCH_KEY]
         named = list(match_rows(rows, keys, grid.equipment.branch, findings))
-        live = np.flatnonzero(np.isin(grid.energised.branch_rows, named)).tolist()
+        live = sorted(set(grid.failing_branch[named].tolist()) - {-1})
         if len(live) < len(named):
             findings.notice(f"{rows[0].file}: group {name} has branches that are out of service.")
         if live and rate and repair_h:

@@ -3,15 +3,16 @@
 from dataclasses import dataclass, field, replace
 
 from gridrisk.errors import Findings, listed
-from gridrisk.inputs.equipment import BUS, CIRCUIT, FROM_BUS, TO_BUS, UNIT_ID, NoMatchError
+from gridrisk.inputs.equipment import BRANCH_KEY, BUS, UNIT_ID, NoMatchError
 from gridrisk.inputs.grid import Grid
 from gridrisk.inputs.reading import Reading
 from gridrisk.inputs.table import Column, Holds, Row, read_table
 from gridrisk.options import TableSource
+from gridrisk_tasks.network.model import Network
 
 NAME = Column("contingency", Holds.NAME, ("name", "label", "contingency name"), required=True)
 PROBABILITY = Column("probability", Holds.FRACTION)
-_ELEMENT_COLUMNS = (FROM_BUS, TO_BUS, CIRCUIT, BUS, UNIT_ID)
+_ELEMENT_COLUMNS = (*BRANCH_KEY, BUS, UNIT_ID)
 COLUMNS = (NAME, *(replace(each, required=False) for each in _ELEMENT_COLUMNS), PROBABILITY)
 
 
@@ -22,7 +23,21 @@ class ListedContingency:
     """Where it is first named."""
     elements: list[int] = field(default_factory=list)
     """Numbered as the energised branches, then the energised units."""
+    windings: list[int] = field(default_factory=list)
+    """Those that open without the rest of their transformer."""
     probability: float | None = None
+    is_generated: bool = False
+    """By a rule, such as all branches of a subsystem."""
+
+    def failed(self, network: Network) -> set[int]:
+        return {*self.elements, *(int(network.fails_as[each]) for each in self.windings)}
+
+    def opened(self, network: Network) -> list[int]:
+        return [*(row for each in self.elements for row in network.opened_by(each)), *self.windings]
+
+    def repeats(self, singles: set[int], depth: int) -> bool:
+        """Whether a rule made it, and the study takes those elements out in any case."""
+        return self.is_generated and len(self.elements) <= depth and singles >= set(self.elements)
 
 
 def load_contingencies(
@@ -32,9 +47,6 @@ def load_contingencies(
     rows, findings = read_table(source, COLUMNS, reading), reading.findings
     if grid is None:
         return []
-    energised = grid.energised
-    whole_rows = [*energised.branch_rows, *(-1 - energised.unit_rows)]
-    element_at = {int(row): element for element, row in enumerate(whole_rows)}
     found: dict[str, ListedContingency] = {}
     named: dict[tuple[str, int], int] = {}
     switched_off = []
@@ -54,8 +66,8 @@ def load_contingencies(
             continue
         if (earlier := named.setdefault((name, whole_row), row.number)) != row.number:
             findings.problem(row.place, f"it repeats row {earlier}. Keep one of the two.")
-        elif whole_row in element_at:
-            own.elements.append(element_at[whole_row])
+        elif (element := element_at(whole_row, grid)) is not None:
+            own.elements.append(element)
         else:
             switched_off.append(row.number)
     if switched_off:
@@ -66,12 +78,22 @@ def load_contingencies(
     return list(found.values())
 
 
+def element_at(whole_row: int, grid: Grid) -> int | None:
+    """From a branch's row in the whole network, or -1 less a unit's. None if it is out already."""
+    if whole_row >= 0:
+        return branch if (branch := int(grid.failing_branch[whole_row])) >= 0 else None
+    unit = int(grid.energised_unit[-1 - whole_row])
+    return len(grid.network.branches) + unit if unit >= 0 else None
+
+
 def _find(row: Row, grid: Grid) -> int:
     """A branch's row in the whole network, or -1 less a unit's."""
-    from_bus, to_bus, circuit, bus, id_ = (row.values.get(each.name) for each in _ELEMENT_COLUMNS)
+    from_bus, to_bus, circuit, third_bus, bus, id_ = (
+        row.values.get(each.name) for each in _ELEMENT_COLUMNS
+    )
     if from_bus is not None and to_bus is not None and (bus, id_) == (None, None):
-        return grid.equipment.branch(from_bus, to_bus, circuit)
-    if bus is not None and (from_bus, to_bus, circuit) == (None, None, None):
+        return grid.equipment.branch(from_bus, to_bus, circuit, third_bus)
+    if bus is not None and {from_bus, to_bus, circuit, third_bus} == {None}:
         return -1 - grid.equipment.unit(bus, id_)
     raise NoMatchError(
         "a row names one branch, by from_bus, to_bus and circuit, or one unit, by bus and id. "

@@ -22,11 +22,11 @@ class Files:
     typed: frozenset[str] = frozenset()
     """Names that came from settings, which may be meant from the current folder too."""
 
-    def read(self, name: str) -> bytes:
+    def read(self, name: str, most_bytes: int = LARGEST_FILE_BYTES) -> bytes:
         if name not in self.contents:
             if self.folder is None:
                 raise InputError(f"{name}: this file is not among the stored inputs.")
-            self.contents[name] = _read(self._choose(name, self.folder), name)
+            self.contents[name] = _read(self._choose(name, self.folder), name, most_bytes)
         return self.contents[name]
 
     def _choose(self, name: str, folder: str) -> str:
@@ -43,10 +43,10 @@ class Files:
         return here
 
 
-def _read(location: str, name: str) -> bytes:
+def _read(location: str, name: str, most_bytes: int) -> bytes:
     try:
         files, path = file_system(location)
-        if (files.size(path) or 0) <= LARGEST_FILE_BYTES:
+        if (files.size(path) or 0) <= most_bytes:
             return files.cat_file(path)
     except FileNotFoundError:
         raise InputError(
@@ -56,7 +56,8 @@ def _read(location: str, name: str) -> bytes:
         raise InputError(str(error)) from None
     except Exception as error:  # Each storage library has errors of its own.
         raise InputError(f"{name}: the file cannot be read ({error}).") from None
-    raise InputError(f"{name}: the file is larger than the limit of 1 GB. Check its name.")
+    limit = "1 GB" if most_bytes == LARGEST_FILE_BYTES else f"{most_bytes // 10**6} MB"
+    raise InputError(f"{name}: the file is larger than the limit of {limit}. Check its name.")
 
 
 def _locate(name: str, folder: str) -> str:

@@ -1,6 +1,7 @@
 """The [network] table of a study: the grid, its areas and its ratings."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -12,11 +13,12 @@ from gridrisk.inputs.network import load_network
 from gridrisk.inputs.reading import Reading
 from gridrisk.inputs.table import Column, Holds, Row, read_table
 from gridrisk.options import NetworkOptions
-from gridrisk_tasks.arrays import Floats
+from gridrisk_tasks.arrays import Floats, Ints
 from gridrisk_tasks.network.energised import LEAST_IMPEDANCE_PU, Energised, energised_part
 from gridrisk_tasks.network.model import Network
 
 AREA = Column("area", Holds.NAME, ("area name", "area id", "area number"), required=True)
+_LETTERED_RATINGS = {"1": "A", "2": "B", "3": "C"}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -27,10 +29,26 @@ class Grid:
     energised: Energised
     rating_mw: Floats
     """By energised branch. A rating in MVA is taken as MW."""
+    subsystems_file: str | None = None
 
     @property
     def network(self) -> Network:
         return self.energised.network
+
+    @cached_property
+    def failing_branch(self) -> Ints:
+        """By row of the whole network: the energised branch whose outage takes it out, or -1."""
+        fails_as = self.equipment.network.fails_as
+        found = np.full(len(fails_as), -1)
+        found[fails_as[self.energised.branch_rows]] = self.network.fails_as
+        return found[fails_as]
+
+    @cached_property
+    def energised_unit(self) -> Ints:
+        """By row of the whole network, or -1."""
+        found = np.full(len(self.equipment.network.units), -1)
+        found[self.energised.unit_rows] = np.arange(len(self.network.units))
+        return found
 
 
 def load_grid(options: NetworkOptions, reading: Reading) -> Grid | None:
@@ -47,7 +65,13 @@ def load_grid(options: NetworkOptions, reading: Reading) -> Grid | None:
     reading.findings.notices.extend(whole.notices)
     _note_changes(whole, energised, reading)
     rating_mw = ratings_mw(energised.network, options, reading)
-    return Grid(equipment=equipment, additions=additions, energised=energised, rating_mw=rating_mw)
+    return Grid(
+        equipment=equipment,
+        additions=additions,
+        energised=energised,
+        rating_mw=rating_mw,
+        subsystems_file=options.subsystems,
+    )
 
 
 def _with_areas(equipment: Equipment, rows: list[Row], reading: Reading) -> Network:
@@ -59,7 +83,9 @@ def _with_areas(equipment: Equipment, rows: list[Row], reading: Reading) -> Netw
         area[bus] = name = row.values.get("area", area[bus])
         if (first := spellings.setdefault(name.casefold(), name)) != name:
             reading.findings.problem(row.place, f"area {name} is also written {first}. Choose one.")
-    if rows and (others := len(area) - len(matched)):
+    first_windings = network.branches.take(np.array(list(network.windings), dtype=np.int64))
+    area[first_windings.to_index] = area[first_windings.from_index]
+    if rows and (others := len(area) - len(first_windings) - len(matched)) > 0:
         reading.findings.notice(
             f"{rows[0].file} leaves {counted(others, 'bus')} in the areas of {equipment.file}."
         )
@@ -69,9 +95,10 @@ def _with_areas(equipment: Equipment, rows: list[Row], reading: Reading) -> Netw
 def _note_changes(whole: Network, energised: Energised, reading: Reading) -> None:
     network = energised.network
     if dropped := len(whole.buses) - len(network.buses):
-        load_mw = whole.buses.load_mw.sum() - network.buses.load_mw.sum()
+        load_mw = np.delete(whole.buses.load_mw, energised.bus_rows).sum()
         lost_units = int(whole.units.in_service.sum()) - len(network.units)
-        reading.findings.notice(
+        tell = reading.findings.warning if load_mw or lost_units else reading.findings.notice
+        tell(
             f"Left out as isolated: {counted(dropped, 'bus')}, with {abs(load_mw):,.1f} MW of load "
             f"and {counted(lost_units, 'unit')}."
         )
@@ -86,7 +113,7 @@ def ratings_mw(
     network: Network, options: NetworkOptions, reading: Reading, key: str = "network.rating"
 ) -> Floats:
     """The ratings that `options` names. `key` is the option that the name came from."""
-    name = options.rating.upper()
+    name = _LETTERED_RATINGS.get(options.rating, options.rating.upper())
     if name not in network.rating_names:
         advice = suggest(name, network.rating_names)
         reading.refuse_option(key, f"is {name}, which {options.file} lacks. {advice}")

@@ -12,3 +12,6 @@ OUTAGES_PER_YEAR = Column(
 REPAIR_H = Column(
     "repair_h", Holds.AMOUNT, (*REPAIR_SPELLINGS, "duration h", "duration hr", "duration hours")
 )
+SOURCE = Column("source", Holds.NAME)
+TYPICAL = "typical"
+"""The source of a row that `gridrisk init` wrote."""

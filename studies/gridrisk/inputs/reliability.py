@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridrisk.errors import Findings, listed
+from gridrisk.errors import Findings
 from gridrisk.inputs.changes import Additions
 from gridrisk.inputs.common_mode import CommonMode, load_common_mode
-from gridrisk.inputs.equipment import BUS, CIRCUIT, FROM_BUS, TO_BUS, UNIT_ID
+from gridrisk.inputs.equipment import BRANCH_KEY, BUS, UNIT_ID
 from gridrisk.inputs.grid import Grid
 from gridrisk.inputs.matching import match_rows
-from gridrisk.inputs.rate_columns import OUTAGES_PER_YEAR, REPAIR_H, REPAIR_SPELLINGS
+from gridrisk.inputs.rate_columns import OUTAGES_PER_YEAR, REPAIR_H, REPAIR_SPELLINGS, SOURCE
+from gridrisk.inputs.rate_warnings import warn_of_idle_rows, warn_of_rates
 from gridrisk.inputs.reading import Reading
 from gridrisk.inputs.table import Column, Holds, Row, read_table
 from gridrisk.options import ReliabilityOptions
@@ -26,10 +27,9 @@ UNIT_COLUMNS = (
     Column("mttr_h", Holds.AMOUNT, REPAIR_SPELLINGS),
     Column("derated_mw", Holds.AMOUNT, ("derating mw", "derate mw")),
     Column("derated_rate", Holds.FRACTION, ("DFOR", "derating rate", "derate rate")),
+    SOURCE,
 )
-BRANCH_COLUMNS = (FROM_BUS, TO_BUS, CIRCUIT, OUTAGES_PER_YEAR, REPAIR_H, _RATE)
-_AGREEMENT = 0.1
-"""A rate may differ by this share from what its times imply, since both are rounded."""
+BRANCH_COLUMNS = (*BRANCH_KEY, OUTAGES_PER_YEAR, REPAIR_H, _RATE, SOURCE)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -57,7 +57,8 @@ def load_outage_data(
     branch_rates = {row.number: _branch_rate(row, findings) for row in branch_rows}
     _check_gives_rates(unit_rows, "forced_outage_rate, or mttf_h and mttr_h", findings)
     _check_gives_rates(branch_rows, "outages_per_year and repair_h", findings)
-    _note_contradictions(unit_rows, findings)
+    warn_of_rates(unit_rows, findings)
+    warn_of_rates(branch_rows, findings)
     common_mode = load_common_mode(options.common_mode, grid, reading)
     if grid is None:
         return None
@@ -66,20 +67,26 @@ def load_outage_data(
     unit_rate, unit_repair_h = np.full((2, len(whole.units)), np.nan)
     branch_rate, branch_repair_h = np.full((2, len(whole.branches)), np.nan)
     derated_mw, derated_rate = np.zeros((2, len(whole.units)))
-    for unit, row in match_rows(unit_rows, ("bus", "id"), grid.equipment.unit, findings).items():
+    by_unit = match_rows(unit_rows, ("bus", "id"), grid.equipment.unit, findings)
+    for unit, row in by_unit.items():
         unit_rate[unit] = unit_rates[row.number]
         unit_repair_h[unit] = _repair_h(row, unit_rate[unit])
         derated_mw[unit], derated_rate[unit] = _derating(
             row, unit_rate[unit], whole.units.capacity_mw[unit], findings
         )
-    keys = ("from_bus", "to_bus", "circuit")
-    for branch, row in match_rows(branch_rows, keys, grid.equipment.branch, findings).items():
+    keys = [column.name for column in BRANCH_KEY]
+    by_branch = match_rows(branch_rows, keys, grid.equipment.branch, findings)
+    for branch, row in by_branch.items():
         branch_rate[branch] = branch_rates[row.number]
         branch_repair_h[branch] = _repair_h(row, branch_rate[branch])
     _fill_in_additions(grid.additions, unit_rate, branch_rate, branch_repair_h)
+    warn_of_idle_rows(by_unit, grid.energised_unit, findings)
+    warn_of_idle_rows(by_branch, grid.failing_branch, findings)
 
-    units, branches = grid.energised.unit_rows, grid.energised.branch_rows
+    units, branches = grid.energised.unit_rows, whole.fails_as[grid.energised.branch_rows]
     branch_rate, branch_repair_h = branch_rate[branches], branch_repair_h[branches]
+    # A three-winding transformer fails once, as its first winding.
+    branch_rate[grid.network.fails_as != np.arange(len(branches))] = 0
     typical_rate, typical_repair_h = _typical_branches(
         options, grid.network.branches.is_transformer
     )
@@ -191,23 +198,8 @@ def _derating(row: Row, rate: float, capacity_mw: float, findings: Findings) -> 
 
 def _check_gives_rates(rows: list[Row], wanted: str, findings: Findings) -> None:
     """A table with no rates at all has most likely had its headers misread."""
-    keys = {column.name for column in (BUS, UNIT_ID, FROM_BUS, TO_BUS, CIRCUIT)}
+    keys = {column.name for column in (BUS, UNIT_ID, *BRANCH_KEY, SOURCE)}
     if rows and not any(row.refused or row.values.keys() - keys for row in rows):
         findings.problem(
             rows[0].file, f"no row gives {wanted}. Check the headers, or map them with `columns`."
-        )
-
-
-def _note_contradictions(rows: list[Row], findings: Findings) -> None:
-    at_odds = []
-    for row in rows:
-        rate, up_h, down_h = (row.values.get(key) for key in (_RATE.name, "mttf_h", "mttr_h"))
-        if rate is not None and up_h and down_h:
-            implied = down_h / (up_h + down_h)
-            if abs(rate - implied) > _AGREEMENT * implied:
-                at_odds.append(row.number)
-    if at_odds:
-        findings.notice(
-            f"{rows[0].file}, row {listed(at_odds)}: forced_outage_rate disagrees with mttf_h and "
-            "mttr_h. The rate was used."
         )

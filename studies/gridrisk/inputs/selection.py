@@ -1,4 +1,4 @@
-"""Choosing branches by area, voltage or label."""
+"""Choosing branches by area, voltage, subsystem, label or file."""
 
 from collections.abc import Sequence
 
@@ -6,6 +6,9 @@ import numpy as np
 
 from gridrisk.inputs.equipment import NoMatchError, find_area
 from gridrisk.inputs.grid import Grid
+from gridrisk.inputs.psse_lists.contingencies import branches_opened_alone, is_con_file
+from gridrisk.inputs.psse_lists.monitored import load_monitored
+from gridrisk.inputs.psse_lists.subsystems import load_subsystems
 from gridrisk.inputs.reading import Reading
 from gridrisk.options import BranchSelection
 from gridrisk_tasks.arrays import Flags
@@ -14,16 +17,35 @@ from gridrisk_tasks.arrays import Flags
 def select_branches(selection: BranchSelection, key: str, grid: Grid, reading: Reading) -> Flags:
     """By energised branch: those that pass the filters or are listed, less those excluded."""
     problems = len(reading.findings.problems)
-    is_filtered = (selection.areas, selection.min_kv, selection.max_kv) != (None, None, None)
+    filters = (selection.areas, selection.min_kv, selection.max_kv, selection.subsystems)
     chosen = _filtered(selection, key, grid, reading)
-    if selection.branches is not None:
-        named = _named(selection.branches, f"{key}.branches", grid, reading)
-        chosen = (chosen & is_filtered) | named
+    if selection.branches is not None or selection.file is not None:
+        chosen &= any(each is not None for each in filters)
+        chosen |= _named(selection.branches or [], f"{key}.branches", grid, reading)
+    if selection.file is not None:
+        chosen |= _in_file(selection.file, key, grid, reading)
     chosen &= ~_named(selection.exclude, f"{key}.exclude", grid, reading)
     if len(chosen) and not chosen.any() and len(reading.findings.problems) == problems:
         voltages = ", ".join(f"{kv:g}" for kv in np.unique(grid.network.buses.base_kv))
         reading.refuse_option(key, f"selects no branch. Widen it; the voltages are {voltages} kV.")
     return chosen
+
+
+def select_outages(selection: BranchSelection, key: str, grid: Grid, reading: Reading) -> Flags:
+    """As `select_branches`, but a three-winding transformer is chosen whole if a winding is."""
+    fails_as = grid.network.fails_as
+    return np.isin(fails_as, fails_as[select_branches(selection, key, grid, reading)])
+
+
+def _in_file(file: str, key: str, grid: Grid, reading: Reading) -> Flags:
+    if key.endswith(".open") and is_con_file(file):
+        return np.isin(grid.network.fails_as, branches_opened_alone(file, grid, reading))
+    if not file.lower().endswith(".mon"):
+        kinds = "a .con or .mon file" if key.endswith(".open") else "a .mon file"
+        reading.refuse_option(key, f"names {file}, but takes {kinds}, or a table such as [{key}].")
+    elif monitored := load_monitored(file, grid, reading):
+        return monitored.has_branch[grid.energised.branch_rows]
+    return np.zeros(len(grid.network.branches), dtype=np.bool_)
 
 
 def _filtered(selection: BranchSelection, key: str, grid: Grid, reading: Reading) -> Flags:
@@ -33,6 +55,15 @@ def _filtered(selection: BranchSelection, key: str, grid: Grid, reading: Reading
     kv = network.buses.base_kv[ends]
     max_kv = np.inf if selection.max_kv is None else selection.max_kv
     chosen = ((kv >= (selection.min_kv or -np.inf)) & (kv <= max_kv)).all(axis=0)
+    if selection.subsystems is not None:
+        inside = np.zeros(len(grid.equipment.network.buses), dtype=np.bool_)
+        subsystems = load_subsystems(grid, reading)
+        for name in selection.subsystems:
+            try:
+                inside |= subsystems.buses(name)
+            except NoMatchError as error:
+                reading.refuse_option(f"{key}.subsystems", f"names {name}, but {error}")
+        chosen &= inside[grid.energised.bus_rows][ends].any(axis=0)
     if selection.areas is None:
         return chosen
     return chosen & in_areas(selection.areas, f"{key}.areas", grid, reading)[ends].any(axis=0)
@@ -51,10 +82,11 @@ def in_areas(names: Sequence[str], key: str, grid: Grid, reading: Reading) -> Fl
 
 def _named(labels: Sequence[str], key: str, grid: Grid, reading: Reading) -> Flags:
     rows: list[int] = []
+    energised = set(grid.energised.branch_rows.tolist())
     for label in labels:
         try:
             found = grid.equipment.branches_named(label)
-            if not np.isin(found, grid.energised.branch_rows).any():
+            if energised.isdisjoint(found):
                 reading.findings.notice(f"{key} names {label}, which is out of service.")
             rows.extend(found)
         except NoMatchError as error:

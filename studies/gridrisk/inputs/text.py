@@ -4,6 +4,7 @@ import codecs
 import re
 
 from gridrisk.errors import Findings, InputError
+from gridrisk.inputs.limits import MOST_LINES, too_many
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -19,6 +20,8 @@ def decode(data: bytes, name: str, findings: Findings, encoding: str | None = No
     """The text, with every line end made a newline."""
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"MATLAB ")):
         raise InputError(f"{name}: this is a workbook or other binary file. Save it as plain text.")
+    if max(data.count(b"\n"), data.count(b"\r")) > MOST_LINES:
+        raise too_many(name, "lines", MOST_LINES)
     encoding = _marked_encoding(data) or encoding
     try:
         text = data.decode(encoding) if encoding else _decode_unmarked(data, name, findings)

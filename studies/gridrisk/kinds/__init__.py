@@ -1,6 +1,6 @@
 """The kinds of study. A new one is a module that defines `KIND`, and a line in `KINDS`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
@@ -34,6 +34,8 @@ class Kind:
     `comparable` maps variables to a warning that is shown if they differ between what is compared.
     """
     summarise: Callable[[xr.Dataset], Summary]
+    warn: Callable[[Any], Iterable[str]] | None = None
+    """What is likely wrong in the inputs, and is looked for only by `check`."""
 
 
 def find_kind(name: str) -> Kind:

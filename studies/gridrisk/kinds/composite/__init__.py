@@ -1,7 +1,7 @@
 """The composite kind: what generation and transmission together fail to deliver, by load level."""
 
 from gridrisk.kinds import Kind
-from gridrisk.kinds.composite.inputs import describe, load
+from gridrisk.kinds.composite.inputs import describe, load, warn
 from gridrisk.kinds.composite.options import CompositeStudy
 from gridrisk.kinds.composite.plan import plan
 from gridrisk.kinds.composite.reduce import reduce
@@ -14,4 +14,5 @@ KIND = Kind(
     plan=plan,
     reduce=reduce,
     summarise=summarise,
+    warn=warn,
 )

@@ -8,9 +8,10 @@ import numpy as np
 
 from gridrisk.errors import counted, listed
 from gridrisk.inputs.grid import Grid, load_grid
+from gridrisk.inputs.plausibility import network_warnings
 from gridrisk.inputs.reading import Reading
 from gridrisk.inputs.reliability import OutageData, load_outage_data
-from gridrisk.inputs.selection import select_branches
+from gridrisk.inputs.selection import select_branches, select_outages
 from gridrisk.kinds.composite.load_duration import LoadDuration, load_duration
 from gridrisk.kinds.composite.options import CompositeOptions, CompositeStudy
 from gridrisk.kinds.composite.outages import Outages, load_outages
@@ -106,7 +107,7 @@ def load(study: CompositeStudy, reading: Reading) -> CompositeInputs | None:
     curve = load_duration(options.load_duration, reading)
     if grid is None or outage_data is None or not is_usable:
         return None
-    is_opened = select_branches(options.open, "composite.open", grid, reading)
+    is_opened = select_outages(options.open, "composite.open", grid, reading)
     is_monitored = select_branches(options.monitor, "composite.monitor", grid, reading)
     if (outages := load_outages(options, grid.network, outage_data, is_opened, reading)) is None:
         return None
@@ -124,6 +125,11 @@ def load(study: CompositeStudy, reading: Reading) -> CompositeInputs | None:
     _check_size(inputs, reading)
     _note_assumptions(inputs, study, reading)
     return inputs
+
+
+def warn(inputs: CompositeInputs) -> list[str]:
+    rating_mw = np.where(inputs.is_monitored, inputs.rating_mw, np.inf)
+    return list(network_warnings(inputs.network, rating_mw))
 
 
 def describe(inputs: CompositeInputs) -> list[str]:

@@ -39,13 +39,16 @@ def load_outages(
             f"Common-mode group {listed(left_out)} never fails, since composite.open leaves out "
             "some of its branches."
         )
-    labels = network.branch_labels
+    labels = network.outage_labels
     for name in {group.name for group in groups}.intersection([INTACT, *labels]):
         reading.refuse_option(
             "reliability.common_mode", f"has a group {name}, which is taken as a label. Rename it."
         )
     outages = BranchOutages(
-        branches=(*((branch,) for branch in single.tolist()), *(each.branches for each in groups)),
+        branches=tuple(
+            tuple(opened for branch in failed for opened in network.opened_by(branch))
+            for failed in (*single[:, None].tolist(), *(each.branches for each in groups))
+        ),
         unavailability=np.append(
             data.branch_unavailability[single],
             [unavailability(each.outages_per_year, each.repair_h) for each in groups],

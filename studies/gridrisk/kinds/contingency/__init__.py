@@ -1,7 +1,7 @@
 """The contingency kind: the limits that outages break, at the network file's own dispatch."""
 
 from gridrisk.kinds import Kind
-from gridrisk.kinds.contingency.inputs import describe
+from gridrisk.kinds.contingency.inputs import describe, warn
 from gridrisk.kinds.contingency.loading import load
 from gridrisk.kinds.contingency.options import ContingencyStudy
 from gridrisk.kinds.contingency.plan import plan
@@ -15,4 +15,5 @@ KIND = Kind(
     plan=plan,
     reduce=reduce,
     summarise=summarise,
+    warn=warn,
 )

@@ -7,8 +7,9 @@ import numpy as np
 from gridrisk.errors import counted, listed
 from gridrisk.inputs.equipment import NoMatchError
 from gridrisk.inputs.grid import Grid, ratings_mw
+from gridrisk.inputs.psse_lists.monitored import load_monitored
 from gridrisk.inputs.reading import Reading
-from gridrisk.inputs.selection import in_areas, select_branches
+from gridrisk.inputs.selection import in_areas, select_branches, select_outages
 from gridrisk.kinds.contingency.options import ContingencyOptions, ContingencyStudy, UnitSelection
 from gridrisk_tasks.arrays import Flags, Floats, Ints
 from gridrisk_tasks.contingency.limits import Limits
@@ -17,7 +18,8 @@ _TRIP = "contingency.trip"
 
 
 def choose_singles(options: ContingencyOptions, grid: Grid, reading: Reading) -> Ints:
-    opened = select_branches(options.open, "contingency.open", grid, reading)
+    opened = select_outages(options.open, "contingency.open", grid, reading)
+    opened &= grid.network.fails_as == np.arange(len(opened))
     tripped = _select_units(options.trip, grid, reading)
     chosen = np.append(
         opened & (options.elements != "units"), tripped & (options.elements != "branches")
@@ -26,13 +28,22 @@ def choose_singles(options: ContingencyOptions, grid: Grid, reading: Reading) ->
 
 
 def choose_limits(study: ContingencyStudy, grid: Grid, reading: Reading) -> tuple[Limits, Limits]:
-    """For the intact network, and after an outage. A monitored branch's buses are monitored."""
+    """For the intact network, and after an outage.
+
+    A monitored branch's buses are monitored, unless a .mon file says which are.
+    """
     options, network = study.contingency, grid.network
     is_monitored = select_branches(options.monitor, "contingency.monitor", grid, reading)
     is_watched = np.full(len(network.buses), is_monitored.all())
     for end in (network.branches.from_index, network.branches.to_index):
         is_watched[end[is_monitored]] = True
-    is_watched &= options.flow == "ac"
+    low, high = network.buses.min_voltage_pu, network.buses.max_voltage_pu
+    bands = None
+    if options.monitor.file and (monitored := load_monitored(options.monitor.file, grid, reading)):
+        bands = monitored.voltage_bands_pu[:, :, grid.energised.bus_rows]
+        is_watched = np.isfinite(bands[0, 0])
+        low, high = np.where(is_watched, bands[0], [low, high])
+    is_watched &= ~network.is_star_bus & (options.flow == "ac")
 
     emergency_mw = grid.rating_mw
     if (name := options.emergency_rating) and name.upper() != study.network.rating.upper():
@@ -42,7 +53,6 @@ def choose_limits(study: ContingencyStudy, grid: Grid, reading: Reading) -> tupl
             reading.findings.notice(
                 f"The emergency rating is below the normal one for {counted(lower, 'branch')}."
             )
-    low, high = network.buses.min_voltage_pu, network.buses.max_voltage_pu
     if options.max_voltage_pu is None and (unlimited := int((is_watched & (high == 0)).sum())):
         reading.findings.notice(
             f"With a VMAX of 0, {counted(unlimited, 'bus')} cannot be too high."
@@ -52,6 +62,8 @@ def choose_limits(study: ContingencyStudy, grid: Grid, reading: Reading) -> tupl
     limits = []
     for prefix, rating_mw in (("", grid.rating_mw), ("emergency_", emergency_mw)):
         given = [getattr(options, f"{prefix}{end}_voltage_pu") for end in ("min", "max")]
+        if prefix and bands is not None:
+            low, high = np.where(is_watched & (bands[0] != bands[1]), bands[1], [low, high])
         low, high = _unless_given(given[0], low), _unless_given(given[1], high)
         if (prefix == "" or given != [None, None]) and (crossed := is_watched & (low > high)).any():
             reading.refuse_option(

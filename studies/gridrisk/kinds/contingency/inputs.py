@@ -9,6 +9,7 @@ import numpy as np
 
 from gridrisk.errors import counted
 from gridrisk.inputs.contingencies import ListedContingency
+from gridrisk.inputs.plausibility import network_warnings
 from gridrisk.kinds.contingency.options import ContingencyOptions
 from gridrisk_tasks.arrays import Floats, Ints, Texts
 from gridrisk_tasks.contingency.base_case import Rules
@@ -21,7 +22,10 @@ INTACT = "intact"
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ContingencyInputs:
-    """Elements are numbered: the network's branches, then its units."""
+    """Elements are numbered: the network's branches, then its units.
+
+    A three-winding transformer has the number of its first winding.
+    """
 
     options: ContingencyOptions
     network: Network
@@ -45,8 +49,14 @@ class ContingencyInputs:
     @cached_property
     def outages(self) -> Outages:
         """The single outages, then the listed ones."""
-        listed = Outages.of(each.elements for each in self.listed)
+        listed = Outages.of(each.failed(self.network) for each in self.listed)
         return Outages.joined([Outages.across(self.singles), listed])
+
+    @cached_property
+    def opened(self) -> Outages:
+        """What each of `outages` opens."""
+        listed = Outages.of(each.opened(self.network) for each in self.listed)
+        return Outages.joined([Outages.across(self.singles).with_windings(self.network), listed])
 
     @cached_property
     def probability(self) -> Floats:
@@ -55,7 +65,7 @@ class ContingencyInputs:
         for case, each in enumerate(self.listed, len(self.singles)):
             if each.probability is not None:
                 probability[case] = each.probability
-            elif not each.elements:
+            elif not (each.elements or each.windings):
                 probability[case] = 0
         return probability
 
@@ -70,12 +80,17 @@ class ContingencyInputs:
 
     @cached_property
     def element_labels(self) -> Texts:
-        return np.append(self.network.branch_labels, self.network.unit_labels)
+        return np.append(self.network.outage_labels, self.network.unit_labels)
 
     def labels(self, outages: Outages) -> Texts:
         """Such as `3-24:1 + 23:2`."""
         labels, start = self.element_labels[outages.element].tolist(), outages.start.tolist()
         return np.array([" + ".join(labels[a:b]) for a, b in pairwise(start)], dtype=object)
+
+
+def warn(inputs: ContingencyInputs) -> list[str]:
+    rating_mw = inputs.normal.rating_mva
+    return list(network_warnings(inputs.network, rating_mw))
 
 
 def describe(inputs: ContingencyInputs) -> list[str]:

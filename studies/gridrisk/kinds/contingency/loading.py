@@ -3,13 +3,15 @@
 import numpy as np
 
 from gridrisk.errors import counted, listed
-from gridrisk.inputs.contingencies import load_contingencies
+from gridrisk.inputs.contingencies import ListedContingency, load_contingencies
 from gridrisk.inputs.grid import Grid, load_grid
+from gridrisk.inputs.psse_lists.contingencies import is_con_file, load_con_file
 from gridrisk.inputs.reading import Reading
 from gridrisk.inputs.reliability import OutageData, load_outage_data
 from gridrisk.kinds.contingency.choosing import choose_limits, choose_singles
 from gridrisk.kinds.contingency.inputs import INTACT, ContingencyInputs
 from gridrisk.kinds.contingency.options import ContingencyOptions, ContingencyStudy
+from gridrisk.options import TableSource
 from gridrisk_tasks.contingency.situations import is_source
 from gridrisk_tasks.network.model import BusKind, Network
 from gridrisk_tasks.network.topology import island_of_bus
@@ -23,19 +25,20 @@ def load(study: ContingencyStudy, reading: Reading) -> ContingencyInputs | None:
     grid = load_grid(study.network, reading)
     is_usable = grid is not None and _check_network(grid, options, reading)
     data = load_outage_data(study.reliability, grid, reading)
-    source = options.contingencies
-    contingencies = load_contingencies(source, grid, reading) if source else []
+    contingencies = _load_list(options.contingencies, grid, reading)
     if grid is None or data is None or not is_usable:
         return None
     normal, emergency = choose_limits(study, grid, reading)
+    singles = choose_singles(options, grid, reading)
+    alone = set(singles.tolist())
     inputs = ContingencyInputs(
         options=options,
         network=grid.network,
         normal=normal,
         emergency=emergency,
         unavailability=np.append(data.branch_unavailability, data.units.forced_outage_rate),
-        singles=choose_singles(options, grid, reading),
-        listed=tuple(contingencies),
+        singles=singles,
+        listed=tuple(each for each in contingencies if not each.repeats(alone, options.depth)),
     )
     _check_names(inputs, reading)
     _check_size(inputs, reading)
@@ -43,6 +46,14 @@ def load(study: ContingencyStudy, reading: Reading) -> ContingencyInputs | None:
     _note_slack(grid.network, reading)
     _note_unused(options, reading)
     return inputs
+
+
+def _load_list(
+    source: TableSource | None, grid: Grid | None, reading: Reading
+) -> list[ListedContingency]:
+    if source and is_con_file(source.file):
+        return load_con_file(source.file, grid, reading, source.encoding) if grid else []
+    return load_contingencies(source, grid, reading) if source else []
 
 
 def _check_network(grid: Grid, options: ContingencyOptions, reading: Reading) -> bool:
@@ -102,7 +113,8 @@ def _check_size(inputs: ContingencyInputs, reading: Reading) -> None:
 
 def _note_rates(inputs: ContingencyInputs, data: OutageData, reading: Reading) -> None:
     derived = [each for each in inputs.listed if each.probability is None]
-    used = np.union1d(inputs.singles, [element for each in derived for element in each.elements])
+    failed = [each.failed(inputs.network) for each in derived]
+    used = np.union1d(inputs.singles, [element for each in failed for element in each])
     is_typical = np.append(data.branch_is_typical, data.unit_is_typical)[used.astype(np.int64)]
     is_branch = used < len(inputs.network.branches)
     lacking = [
@@ -115,7 +127,7 @@ def _note_rates(inputs: ContingencyInputs, data: OutageData, reading: Reading) -
             f"No outage data for {' and '.join(lacking)} that can fail: probabilities and risks "
             "rest on the typical rates of [reliability]."
         )
-    if several := [each.name for each in derived if len(each.elements) > 1]:
+    if several := [each.name for each, own in zip(derived, failed, strict=True) if len(own) > 1]:
         reading.findings.notice(
             f"No probability is listed for {listed(several)}, so the elements are taken to fail "
             "independently. That understates the risk of a common cause."
@@ -125,7 +137,11 @@ def _note_rates(inputs: ContingencyInputs, data: OutageData, reading: Reading) -
 def _note_slack(network: Network, reading: Reading) -> None:
     units, buses, island = network.units, network.buses, island_of_bus(network)
     if parts := int(island.max()):
-        reading.findings.notice(f"The network is in {parts + 1} parts, each with its own slack.")
+        apart = listed(buses.number[island != np.bincount(island).argmax()])
+        reading.findings.warning(
+            f"The network is in {parts + 1} parts, each with its own slack. Outside the largest "
+            f"is bus {apart}."
+        )
     references = np.unique(units.bus_index[buses.kind[units.bus_index] == BusKind.REFERENCE])
     if (np.bincount(island[references], minlength=parts + 1) != 1).any():
         reading.findings.notice(

@@ -109,7 +109,7 @@ def _singles_and_listed(inputs: ContingencyInputs, raw: Gathered) -> Listing:
     return Listing(
         inputs=inputs,
         assessor=gathered_assessor(inputs, raw),
-        outages=inputs.outages,
+        outages=inputs.opened,
         probability=inputs.probability,
     )
 

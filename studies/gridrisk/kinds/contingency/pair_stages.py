@@ -148,6 +148,6 @@ def _shortlisted(inputs: ContingencyInputs, raw: Gathered) -> Listing:
     return Listing(
         inputs=inputs,
         assessor=gathered_assessor(inputs, raw),
-        outages=outages,
+        outages=outages.with_windings(inputs.network),
         probability=outages.product(inputs.unavailability),
     )

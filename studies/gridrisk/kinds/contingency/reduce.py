@@ -95,7 +95,7 @@ def _totals(inputs: ContingencyInputs, raw: Gathered, cases: Cases) -> dict[str,
             inputs.unavailability,
             inputs.singles,
             inputs.options.depth,
-            [each.elements for each in inputs.listed],
+            [each.failed(inputs.network) for each in inputs.listed],
         ),
     }
 

@@ -30,6 +30,10 @@ class Cases:
 def gather_cases(inputs: ContingencyInputs, raw: Gathered) -> Cases:
     pairs = detailed_pairs(inputs, raw) if inputs.pairs else Outages.of([])
     elements = inputs.labels(Outages.joined([inputs.outages, pairs]))
+    for case, each in enumerate(inputs.listed, len(inputs.singles)):
+        if each.windings:
+            whole = inputs.element_labels[sorted(each.elements)]
+            elements[case] = " + ".join([*whole, *inputs.network.branch_labels[each.windings]])
     label = elements.copy()
     label[len(inputs.singles) : len(inputs.outages)] = [each.name for each in inputs.listed]
     none = pd.DataFrame({name: np.zeros(0, kind) for name, kind in OUTCOMES.columns.items()})

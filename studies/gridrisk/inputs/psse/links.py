@@ -1,0 +1,115 @@
+"""DC lines, each as a fixed transfer at its schedule."""
+
+import math
+
+from gridrisk.inputs.builder import NetworkBuilder
+from gridrisk.inputs.psse.records import Record
+
+_BLOCKED, _BY_POWER, _BY_CURRENT = 0, 1, 2
+_HOLDS_DC_VOLTAGE, _HOLDS_POWER = 1, 2
+_BRIDGE_RATIO = 3 * math.sqrt(2) / math.pi
+"""Of a six-pulse bridge's DC voltage to its AC voltage, with no load and no delay."""
+
+
+def add_two_terminal(
+    builder: NetworkBuilder, line: Record, rectifier: Record, inverter: Record
+) -> None:
+    """Its converters do not hold their voltage. They draw reactive power, taken as load."""
+    mode = line.code("MDC", (_BLOCKED, _BY_POWER, _BY_CURRENT), _BLOCKED)
+    sent_mw = received_mw = 0.0
+    if mode != _BLOCKED:
+        current_ka = _current_ka(line, mode)
+        inverter_kv = line.number("VSCHD") - current_ka * line.number("RCOMP", 0)
+        rectifier_kv = inverter_kv + current_ka * line.number("RDC")
+        sent_mw, received_mw = rectifier_kv * current_ka, inverter_kv * current_ka
+        _draw_reactive_power(builder, rectifier, rectifier_kv, current_ka, 1)
+        _draw_reactive_power(builder, inverter, inverter_kv, current_ka, -1)
+        builder.note(
+            "DC line {} is a fixed transfer, and its converters' reactive power is load.",
+            line.text("NAME"),
+        )
+    builder.add_link(
+        rectifier.bus("IP"),
+        inverter.bus("IP"),
+        sent_mw,
+        in_service=mode != _BLOCKED,
+        fixed_loss_mw=sent_mw - received_mw,
+        from_voltage_pu=math.nan,
+        to_voltage_pu=math.nan,
+    )
+
+
+def _current_ka(line: Record, mode: int) -> float:
+    """A positive power is the rectifier's, and a negative one the inverter's."""
+    demand, scheduled_kv = line.number("SETVL"), line.positive("VSCHD")
+    if mode == _BY_CURRENT:
+        return abs(demand) / 1000
+    ohms = (line.number("RDC") if demand > 0 else 0) - line.number("RCOMP", 0)
+    if (discriminant := scheduled_kv**2 + 4 * ohms * abs(demand)) < 0:
+        raise line.refusal("SETVL", "more than the line can carry at VSCHD. Check both.")
+    return 2 * abs(demand) / (scheduled_kv + math.sqrt(discriminant))
+
+
+def _draw_reactive_power(
+    builder: NetworkBuilder, end: Record, dc_kv: float, current_ka: float, sign: int
+) -> None:
+    """At the filed voltage and tap. `sign` is 1 for a rectifier, and -1 for an inverter."""
+    if end.number("XCAP", 0):
+        builder.note("the converter at bus {} is taken without its capacitors.", end.bus("IP"))
+    bridges, reactance = end.positive("NB"), end.number("XC")
+    ideal_kv = dc_kv + sign * 2 * bridges * end.number("RC") * current_ka
+    ac_kv = (builder.bus(end.bus("IP"))["voltage_pu"] or 1) * end.positive("EBAS")
+    ac_kv *= end.positive("TR", 1) / end.positive("TAP", 1)
+    drop = math.sqrt(2) * current_ka * abs(reactance) / ac_kv
+    cosine = ideal_kv / (bridges * _BRIDGE_RATIO * ac_kv) + drop / 2
+    # In a case that was not solved, the tap may be too high for the scheduled voltage.
+    cosine = min(cosine, math.cos(math.radians(end.number("ANMN", 0))))
+    if cosine - drop <= 0:
+        raise end.error("this converter cannot carry the line's current. Check XC, EBAS and TR.")
+    start, stop = math.acos(cosine), math.acos(cosine - drop)
+    tangent = math.tan(start)
+    if stop - start > 1e-6:
+        tangent = 2 * (stop - start) + math.sin(2 * start) - math.sin(2 * stop)
+        tangent /= math.cos(2 * start) - math.cos(2 * stop)
+    builder.add_load(end.bus("IP"), 1j * dc_kv * current_ka * tangent)
+
+
+def add_vsc(builder: NetworkBuilder, line: Record, *ends: Record) -> None:
+    by_type = {end.code("TYPE", (0, _HOLDS_DC_VOLTAGE, _HOLDS_POWER)): end for end in ends}
+    if not line.is_on("MDC") or 0 in by_type:
+        return
+    if len(by_type) < 2:
+        raise line.error("one converter of a VSC line must have TYPE 1, and the other TYPE 2.")
+    scheduled, balancing = by_type[_HOLDS_POWER], by_type[_HOLDS_DC_VOLTAGE]
+    fed_mw = scheduled.number("DCSET")
+    current_ka = abs(fed_mw) / balancing.positive("DCSET")
+    loss_mw = current_ka**2 * line.number("RDC") + sum(_loss_mw(end, current_ka) for end in ends)
+    flows = [(balancing, -fed_mw - loss_mw), (scheduled, fed_mw)]
+    (start, taken_mw), (end, given_mw) = flows if fed_mw >= 0 else flows[::-1]
+    builder.add_link(
+        start.bus("IBUS"),
+        end.bus("IBUS"),
+        -taken_mw,
+        in_service=True,
+        fixed_loss_mw=loss_mw,
+        from_voltage_pu=_held_voltage_pu(builder, start, taken_mw),
+        to_voltage_pu=_held_voltage_pu(builder, end, given_mw),
+    )
+    builder.note("VSC line {} is a fixed transfer, with no reactive limits.", line.text("NAME"))
+
+
+def _loss_mw(end: Record, current_ka: float) -> float:
+    loss_kw = end.number("ALOSS", 0) + end.number("BLOSS", 0) * 1000 * current_ka
+    return max(loss_kw, end.number("MINLOSS", 0)) / 1000
+
+
+def _held_voltage_pu(builder: NetworkBuilder, end: Record, fed_mw: float) -> float:
+    """NaN for a converter that holds its power factor. Its reactive power is then load."""
+    bus = end.bus("IBUS")
+    if end.code("MODE", (1, 2)) == 1:
+        is_local = end.bus("REMOT", 0) in (0, bus)
+        return end.positive("ACSET", 1) if is_local else builder.bus(bus)["voltage_pu"]
+    if not 0 < abs(factor := end.number("ACSET", 1)) <= 1:
+        raise end.refusal("ACSET", "but a power factor must lie between -1 and 1, and not be 0.")
+    builder.add_load(bus, -1j * fed_mw * math.sqrt(1 - factor**2) / factor)
+    return math.nan
