@@ -41,6 +41,15 @@ class TableSource(Options):
     """From our name for a column to its header in the file."""
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
+    sheet: Name | None = None
+    date_format: str | None = None
+
+    @field_validator("date_format")
+    @classmethod
+    def _is_a_format(cls, form: str | None) -> str | None:
+        if form not in (None, "dmy", "mdy") and "%" not in str(form):
+            raise ValueError('it must be "dmy", "mdy" or a pattern such as "%d/%m/%Y %H:%M"')
+        return form
 
     @field_validator("encoding")
     @classmethod
@@ -98,6 +107,7 @@ class NetworkOptions(Options):
     rating_scale: float = Field(default=1.0, gt=0)
     areas: TableFile | None = None
     subsystems: str | None = None
+    dc_taps: bool = True
     add_branches: Annotated[list[NewBranch], OneOrMany] = Field(default_factory=list)
     remove_branches: Labels = Field(default_factory=list)
     rerate_branches: dict[str, Amount] = Field(default_factory=dict)

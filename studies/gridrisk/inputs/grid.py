@@ -59,7 +59,7 @@ def load_grid(options: NetworkOptions, reading: Reading) -> Grid | None:
     area_rows = read_table(options.areas, (BUS, AREA), reading) if options.areas else []
     if whole is None:
         return None
-    whole, additions = apply_changes(whole, options, reading)
+    whole, additions = apply_changes(replace(whole, dc_taps=options.dc_taps), options, reading)
     equipment = Equipment(whole, options.file)
     energised = energised_part(_with_areas(equipment, area_rows, reading))
     reading.findings.notices.extend(whole.notices)

@@ -6,6 +6,11 @@ LARGEST_STUDY_BYTES = 10_000_000
 LARGEST_NETWORK_BYTES = 250_000_000
 LARGEST_LIST_BYTES = 100_000_000
 """Of a .con, .mon or .sub file."""
+LARGEST_WORKBOOK_BYTES = 500_000_000
+"""When unpacked."""
+MOST_CELLS = 20_000_000
+"""Of a sheet."""
+LONGEST_ROW_BYTES = 1_000_000
 MOST_LINES = 2_000_000
 """Of any text file, and the rows of a sheet."""
 LONGEST_RECORD = 2_000

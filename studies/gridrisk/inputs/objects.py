@@ -8,9 +8,8 @@ import pandas as pd
 
 from gridrisk.inputs.network_json import as_plain, network_json
 from gridrisk.inputs.pandapower import PANDAPOWER_CLASS
+from gridrisk.inputs.table.numbers import plain_number
 from gridrisk_tasks.network.model import Network
-
-FRAME_SUFFIX = ".DataFrame"
 
 
 def as_files(settings: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, bytes]]:
@@ -19,7 +18,7 @@ def as_files(settings: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, byt
 
     def named(key: str, value: Any) -> Any:
         if isinstance(value, pd.DataFrame):
-            name, text = key + FRAME_SUFFIX, _frame_csv(value)
+            name, text = f"{key}.DataFrame", _frame_csv(value)
         elif isinstance(value, Network):
             name, text = f"{key}.json", network_json(value)
         elif isinstance(value, Mapping) and isinstance(value.get("bus"), pd.DataFrame):
@@ -41,7 +40,7 @@ def _frame_csv(frame: pd.DataFrame) -> str:
     if isinstance(frame.index, pd.DatetimeIndex) and frame.index.name is None:
         frame = frame.rename_axis("time")
     is_data = [name is not None and name not in frame.columns for name in frame.index.names]
-    return frame.to_csv(index=any(is_data), lineterminator="\n")
+    return frame.to_csv(index=any(is_data), lineterminator="\n", float_format=plain_number)
 
 
 def _pandapower_json(net: Mapping[str, Any]) -> str:

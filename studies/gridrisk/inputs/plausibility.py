@@ -30,7 +30,8 @@ def network_warnings(network: Network, rating_mw: Floats) -> Iterator[str]:
     if load_mw > (installed_mw := capacity_mw.clip(min=0).sum()):
         yield f"The load, {load_mw:,.0f} MW, is more than the capacity, {installed_mw:,.0f} MW."
     try:
-        loading = 100 * np.abs(_filed_flow_mw(network)) / rating_mw
+        with np.errstate(all="ignore"):
+            loading = 100 * np.abs(_filed_flow_mw(network)) / rating_mw
     except SingularMatrixError:
         yield "The reactances cancel, so there is no DC load flow. Check the negative ones."
         return

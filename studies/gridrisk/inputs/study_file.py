@@ -60,6 +60,8 @@ def parse_study(text: str, name: str, overrides: Mapping[str, Any]) -> StudyFile
         data = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise InputError(_explain(str(error), text, name)) from None
+    except ValueError:
+        raise InputError(f"{name}: a number in it has thousands of digits. Shorten it.") from None
     except RecursionError:
         raise InputError(f"{name}: its brackets are nested too deeply for a study file.") from None
     if isinstance(sweep := data.get("sweep"), dict):

@@ -58,7 +58,7 @@ class SeriesNetwork:
 def dc_series(network: Network) -> SeriesNetwork:
     branches = network.branches
     reactance_pu = np.where(branches.reactance_pu == 0, LEAST_IMPEDANCE_PU, branches.reactance_pu)
-    susceptance_pu: Floats = 1 / (reactance_pu * branches.tap)
+    susceptance_pu: Floats = 1 / (reactance_pu * (branches.tap if network.dc_taps else 1))
     return _series(network, np.ones(len(branches)), susceptance_pu)
 
 

@@ -137,6 +137,8 @@ class Network:
     rating_names: tuple[str, ...]
     costs: Costs | None = None
     reactive_costs: Costs | None = None
+    dc_taps: bool = True
+    """Whether a DC flow multiplies each reactance by its tap. MATPOWER does, and PSS/E not."""
     numbered_areas: dict[str, str] = field(default_factory=dict)
     """From an area's number to its name, where the file gives both."""
     sectioned_lines: dict[str, list[str]] = field(default_factory=dict)

@@ -132,7 +132,12 @@ def test_objects_can_be_swept_and_a_frame_has_rows_to_blame(tmp_path):
 @pytest.mark.parametrize(
     ("table", "column", "values", "message"),
     [
-        ("branches", "to_index", [1, 0, 2, 2, 3, 3, 5], "a row of the buses, and is not at index 6"),
+        (
+            "branches",
+            "to_index",
+            [1, 0, 2, 2, 3, 3, 5],
+            "a row of the buses, and is not at index 6",
+        ),
         ("branches", "to_index", [1.5] * 7, "branches.to_index holds values of the wrong type"),
         ("branches", "circuit", ["1"] * 7, "branch 20-10:1 is there twice"),
         ("buses", "load_mw", [0, np.nan, 0, 0, 0], "load_mw must be a finite number"),

@@ -78,9 +78,11 @@ CORE_SIEMENS = complex(0.09, -math.sqrt((CORE_AMPS_PU * 150) ** 2 - 0.09**2)) / 
 def coded_transformer(windings, cw, cz, cm):
     ratio = {1: TAPPED_KV / BASE_KV, 2: TAPPED_KV, 3: TAPPED_KV / NOMINAL_KV}[cw]
     measured = [
-        {1: (z.real * 100 / s, z.imag * 100 / s), 2: (z.real, z.imag), 3: (z.real * s * 1e6, abs(z))}[
-            cz
-        ]
+        {
+            1: (z.real * 100 / s, z.imag * 100 / s),
+            2: (z.real, z.imag),
+            3: (z.real * s * 1e6, abs(z)),
+        }[cz]
         + (s,)
         for z, s in zip(BETWEEN, OWN_MVA, strict=True)
     ]

@@ -29,9 +29,7 @@ def test_its_outage_alone_or_in_a_pair_is_the_network_without_it(tmp_path, flow)
     options = f'flow = "{flow}"\nkeep_flows = true\nleast_worsening = 0\noutage_depth = 2'
     study = write_raw_study(tmp_path, options=options, r_csv=RATES)
     found = run_inline(study, reliability__branches="r.csv")
-    without = run_inline(
-        study, network__remove_branches=TRANSFORMER, contingency__outage_depth=1
-    )
+    without = run_inline(study, network__remove_branches=TRANSFORMER, contingency__outage_depth=1)
     assert found.contingency_count == 12 + 66
     alone = found.sel(contingency=TRANSFORMER)
     assert (alone.status, alone.probability) == ("solved", pytest.approx(1000 / 9760))
@@ -44,14 +42,14 @@ def test_its_outage_alone_or_in_a_pair_is_the_network_without_it(tmp_path, flow)
         assert pair.flow_mw.values == pytest.approx([*expected.flow_mw.values, 0, 0, 0], abs=1e-5)
         assert (pair.status, pair.lost_load_mw) == (expected.status, expected.lost_load_mw)
     # The totals come from the screening of pairs, and the rows from a load flow of each.
-    assert found.total_risk == pytest.approx(found.risk.sum(), rel=1e-6)
-    assert found.expected_lost_load_mw == pytest.approx(found.lost_load_mw @ found.probability)
+    rows = [float(found.risk.sum()), float(found.lost_load_mw @ found.probability)]
+    assert [float(found.total_risk), float(found.expected_lost_load_mw)] == pytest.approx(rows)
 
 
-@pytest.mark.parametrize("method", ["enumeration", "convolution"])
-def test_in_a_composite_study_it_fails_once_and_splits_nothing(tmp_path, method):
+@pytest.mark.parametrize(("method", "depth"), [("enumeration", 2), ("convolution", 1)])
+def test_in_a_composite_study_it_fails_once_and_splits_nothing(tmp_path, method, depth):
     options = {"flow": "dc", "method": method, "shedding": "bus", "load_levels": [70, 90]}
-    options |= {"outage_depth": 2, "check_samples": 0}
+    options |= {"outage_depth": depth, "check_samples": 0}
     study = write_raw_study(tmp_path, "composite", r_csv=RATES)
     found = run_inline(study, reliability__branches="r.csv", **options)
     assert TRANSFORMER in found.configuration

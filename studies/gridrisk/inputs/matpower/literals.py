@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from gridrisk.errors import Findings
+from gridrisk.inputs.limits import stop_at_many_problems
 from gridrisk.inputs.matpower.expressions import Matrix, UnsupportedError, evaluate
 from gridrisk.inputs.matpower.statements import CONTINUATION, STRING
 
@@ -20,6 +21,7 @@ def read_matrix(body: str, first_line: int, name: str, names: Mapping[str, Any])
     # Python would read 1_000 as a number, and MATLAB would not.
     is_plain = "_" not in body and body.isascii()
     for index, (line, cells) in enumerate(rows):
+        stop_at_many_problems(findings, name)
         if len(cells) != width:
             findings.problem(
                 f"{name}, line {line}",

@@ -14,6 +14,8 @@ class Holds(Enum):
     """A number that is not negative."""
     FRACTION = auto()
     """From 0 to 1, or in per cent where the cell or the header has a % sign."""
+    TIME = auto()
+    """A `datetime`: in UTC if it was written with an offset, and otherwise with no zone."""
 
 
 @dataclass(frozen=True)

@@ -46,6 +46,12 @@ def parse_number(text: str, mark: str | None) -> float:
     return value
 
 
+def plain_number(value: float) -> str:
+    """With every digit, and so that its decimal point cannot be taken to part thousands."""
+    text = repr(float(value)).removesuffix(".0")
+    return f"{text}0" if text[-4:-3] == "." and "e" not in text else text
+
+
 def _readings(text: str) -> dict[str, float]:
     """The value under each decimal mark that makes sense of the text."""
     text = _GROUP_SPACE.sub("", text).replace("\u2212", "-")

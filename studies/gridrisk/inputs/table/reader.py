@@ -1,18 +1,23 @@
 """From a table's text to rows of checked values."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from gridrisk.errors import Findings, InputError, listed, suggest
+from gridrisk.inputs.limits import stop_at_many_problems
 from gridrisk.inputs.reading import Reading
-from gridrisk.inputs.table.columns import Column, Holds, is_in_per_cent
+from gridrisk.inputs.table.columns import Column, Holds, is_in_per_cent, plain_header
+from gridrisk.inputs.table.dates import date_order, parse_time
 from gridrisk.inputs.table.layout import Layout, data_rows, find_layout
 from gridrisk.inputs.table.numbers import CellError, decimal_mark, parse_number
+from gridrisk.inputs.table.sources import table_text
 from gridrisk.options import TableSource
 
 _NOTHING = {"", "-", "\u2013", "\u2014", "na", "n/a", "nan", "null", "none"}
+_REMARKS = {"note", "notes", "comment", "comments"}
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|#+)")
 
 
 @dataclass(frozen=True)
@@ -45,20 +50,27 @@ def _read(source: TableSource, columns: Sequence[Column], reading: Reading) -> l
                 for key in unknown
             )
         )
-    text = reading.text(name, source.encoding)
+    text, name = table_text(source, reading)
     layout = find_layout(text, name, columns, source.columns)
-    _check_header(layout, source, columns, findings)
+    _check_header(layout, name, source, columns, findings)
     present = {c: layout.positions[c.name][0] for c in columns if c.name in layout.positions}
     lines = list(data_rows(text, name, layout))
     if not lines:
         findings.notice(f"{name} has no rows below its header.")
-    numeric = [position for column, position in present.items() if column.holds != Holds.NAME]
-    numbers = (cells[at] for _, cells in lines for at in numeric if at < len(cells))
-    mark = source.decimal or decimal_mark(numbers, layout.delimiter)
 
+    def cells_that_hold(*sorts: Holds) -> Iterator[str]:
+        positions = [at for column, at in present.items() if column.holds in sorts]
+        return (cells[at] for _, cells in lines for at in positions if at < len(cells))
+
+    numbers = cells_that_hold(Holds.WHOLE_NUMBER, Holds.AMOUNT, Holds.FRACTION)
+    mark = source.decimal or decimal_mark(numbers, layout.delimiter)
+    dates = source.date_format or date_order(cells_that_hold(Holds.TIME))
+
+    earlier_problems = len(findings.problems)
     rows, width = [], max(at for at, header in enumerate(layout.headers) if header) + 1
     for number, cells in lines:
         place = f"{name}, row {number}"
+        stop_at_many_problems(findings, name, earlier_problems)
         if any(cells[width:]):
             findings.problem(
                 place,
@@ -68,21 +80,39 @@ def _read(source: TableSource, columns: Sequence[Column], reading: Reading) -> l
             continue
         values, refused = {}, set()
         for column, position in present.items():
-            cell = cells[position] if position < len(cells) else ""
+            cell, header = (
+                cells[position] if position < len(cells) else "",
+                layout.headers[position],
+            )
             try:
-                if (value := _parse(cell, column, layout.headers[position], mark)) is not None:
+                if (value := _parse(cell, column, header, mark, dates)) is not None:
                     values[column.name] = value
             except CellError as error:
                 findings.problem(place, f"{column.name} is {cell[:40] or 'empty'}, {error}")
                 refused.add(column.name)
         rows.append(Row(name, number, values, frozenset(refused)))
+    _check_zones(rows, [column.name for column in present if column.holds == Holds.TIME])
     return rows
 
 
+def _check_zones(rows: list[Row], columns: list[str]) -> None:
+    places = {
+        row.values[column].tzinfo is None: row
+        for row in reversed(rows)
+        for column in columns
+        if column in row.values
+    }
+    if len(places) > 1:
+        raise InputError(
+            f"{places[True].place}: this time has no offset from UTC, but one in row "
+            f"{places[False].number} has. Give one to all, or to none."
+        )
+
+
 def _check_header(
-    layout: Layout, source: TableSource, columns: Sequence[Column], findings: Findings
+    layout: Layout, name: str, source: TableSource, columns: Sequence[Column], findings: Findings
 ) -> None:
-    place, own = f"{source.file}, row {layout.header_row}", Findings()
+    place, own = f"{name}, row {layout.header_row}", Findings()
     for column in columns:
         positions = layout.positions.get(column.name, [])
         if len(positions) > 1:
@@ -99,17 +129,20 @@ def _check_header(
             )
     own.stop_at_problems()
     used = {positions[0] for positions in layout.positions.values()}
+    used |= {at for at, header in enumerate(layout.headers) if plain_header(header) in _REMARKS}
     if unused := [header for at, header in enumerate(layout.headers) if header and at not in used]:
-        findings.notice(f"{source.file}: these columns are not used: {listed(unused, most=8)}.")
+        findings.notice(f"{name}: these columns are not used: {listed(unused, most=8)}.")
 
 
-def _parse(cell: str, column: Column, header: str, mark: str | None) -> Any:
+def _parse(cell: str, column: Column, header: str, mark: str | None, dates: str | None) -> Any:
     if not cell or (column.holds != Holds.NAME and cell.casefold() in _NOTHING):
         if column.required:
             raise CellError("but every row needs one. Fill it in, or remove the row.")
         return None
     match column.holds:
         case Holds.NAME:
+            if _SPREADSHEET_ERROR.fullmatch(cell):
+                raise CellError("which is a spreadsheet's error. Mend its formula.")
             whole = re.fullmatch(r"0*(\d+)([.,]0+)?", cell, re.ASCII)
             return whole[1] if whole else cell
         case Holds.WHOLE_NUMBER:
@@ -122,6 +155,8 @@ def _parse(cell: str, column: Column, header: str, mark: str | None) -> Any:
             return value
         case Holds.FRACTION:
             return _parse_fraction(cell, is_in_per_cent(header), mark)
+        case Holds.TIME:
+            return parse_time(cell, dates)
 
 
 def _parse_fraction(cell: str, in_per_cent: bool, mark: str | None) -> float:
