@@ -76,6 +76,10 @@ class Precision:
     """A few lucky samples could otherwise seem precise."""
     patience: int | None = None
     """Stop waiting for a mean after this many batches in which all of its samples were 0."""
+    events: str | None = None
+    """An output, per batch, that counts what the error comes from. Until there have been
+    `least_events`, the error is itself too unsure to stop on."""
+    least_events: int = 30
 
 
 @dataclass(frozen=True, kw_only=True)

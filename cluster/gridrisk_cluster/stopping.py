@@ -14,7 +14,7 @@ class StoppingRule:
     def __init__(self, raw: RawStage, completed: Iterable[int]) -> None:
         self._raw, self._completed = raw, set(completed)
         self._moments = np.zeros((1, 3))
-        self.batches_used = 0
+        self.batches_used = self._events = 0
         self.is_met = self.is_over = False
         self._advance()
 
@@ -38,9 +38,12 @@ class StoppingRule:
             self._completed.remove(self.batches_used)
             moments = self._raw.of_batch(precision.moments, self.batches_used)
             self._moments = self._moments + moments.reshape(-1, 3)
+            if precision.events:
+                self._events += int(self._raw.of_batch(precision.events, self.batches_used))
             self.batches_used += 1
+            has_events = not precision.events or self._events >= precision.least_events
             error, is_seen = self.relative_error, self._moments[:, 2] > 0
             has_waited = self.batches_used >= (precision.patience or math.inf)
-            if error is not None and self.batches_used >= precision.least_batches:
+            if error is not None and has_events and self.batches_used >= precision.least_batches:
                 self.is_met = error <= precision.target and (has_waited or bool(is_seen.all()))
             self.is_over = self.is_met or (has_waited and not is_seen.any())

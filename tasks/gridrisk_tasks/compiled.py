@@ -32,10 +32,20 @@ def inner_kernel(function: Function) -> Function:
     return _compile(function, _nrt=False)
 
 
+def nested_kernel(function: Function) -> Function:
+    """An inner kernel that only other kernels may call. A call from Python would crash.
+
+    It has no wrapper to unpack Python's objects, which for large tuples takes most of the compiling.
+    """
+    return _compile(function, _nrt=False, no_cpython_wrapper=True)
+
+
 def _compile(function: Function, **options: bool) -> Function:
     # Numba's cache is by name and watches one file, so it would miss a change to a callee.
     function.__qualname__ += f"_{_fingerprint(function.__module__):08x}"
-    compile_ = numba.njit(cache=True, nogil=True, error_model="numpy", **options)
+    compile_ = numba.njit(
+        cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
+    )
     return cast(Function, compile_(function))
 
 

@@ -110,6 +110,10 @@ def _larger_magnitude(builder: Any, largest: Any, value: Any) -> Any:
     return builder.select(builder.fcmp_ordered(">", size, largest), size, largest)
 
 
+def _smaller(builder: Any, left: Any, right: Any) -> Any:
+    return builder.select(builder.fcmp_ordered("<", left, right), left, right)
+
+
 def _excess(builder: Any, value: Any, wanted: Any) -> Any:
     is_free = builder.fcmp_unordered("uno", wanted, wanted)
     return builder.select(is_free, ir.Constant(_VECTOR, None), builder.fsub(value, wanted))
@@ -162,6 +166,8 @@ multiply_add = intrinsic(_multiply_add)
 """`multiply_add(left, right, total)`: left x right + total, in one step if the processor can."""
 larger_magnitude = _binary(_larger_magnitude)
 """`larger_magnitude(largest, value)`: max(largest, |value|) in each lane, passing over NaN."""
+smaller = _binary(_smaller)
+"""`smaller(left, right)`: the lesser in each lane."""
 excess = _binary(_excess)
 """`excess(value, wanted)`: value - wanted in each lane, or 0 where `wanted` is NaN."""
 magnitude = intrinsic(_magnitude)

@@ -5,12 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from gridrisk.errors import counted, suggest
+from gridrisk.errors import InputError, counted, suggest
 from gridrisk.inputs.changes import Additions, apply_changes
 from gridrisk.inputs.equipment import BUS, Equipment
 from gridrisk.inputs.matching import match_rows
 from gridrisk.inputs.network import load_network
 from gridrisk.inputs.reading import Reading
+from gridrisk.inputs.supplied import Supplied
 from gridrisk.inputs.table import Column, Holds, Row, read_table
 from gridrisk.options import NetworkOptions
 from gridrisk_tasks.arrays import Floats, Ints
@@ -29,6 +30,7 @@ class Grid:
     energised: Energised
     rating_mw: Floats
     """By energised branch. A rating in MVA is taken as MW."""
+    supplied: Supplied
     subsystems_file: str | None = None
 
     @property
@@ -51,11 +53,19 @@ class Grid:
         return found
 
 
-def load_grid(options: NetworkOptions, reading: Reading) -> Grid | None:
+def load_grid(
+    options: NetworkOptions, reading: Reading, needs_impedances: bool = True
+) -> Grid | None:
     """None if the network file cannot be read; its problems are then among the findings."""
     whole = None
     with reading.findings.collecting():
-        whole = load_network(options.file, reading.files)
+        whole, supplied = load_network(options.file, reading.files)
+        if needs_impedances and not supplied.has_impedances:
+            whole = None
+            raise InputError(
+                f"{options.file}: it has no impedances. Use it in an adequacy study, with a flow "
+                'of "transport" or "none".'
+            )
     area_rows = read_table(options.areas, (BUS, AREA), reading) if options.areas else []
     if whole is None:
         return None
@@ -70,6 +80,7 @@ def load_grid(options: NetworkOptions, reading: Reading) -> Grid | None:
         additions=additions,
         energised=energised,
         rating_mw=rating_mw,
+        supplied=supplied,
         subsystems_file=options.subsystems,
     )
 

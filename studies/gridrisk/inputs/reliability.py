@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridrisk.errors import Findings
+from gridrisk.errors import Findings, counted
 from gridrisk.inputs.changes import Additions
 from gridrisk.inputs.common_mode import CommonMode, load_common_mode
 from gridrisk.inputs.equipment import BRANCH_KEY, BUS, UNIT_ID
@@ -67,6 +67,10 @@ def load_outage_data(
     unit_rate, unit_repair_h = np.full((2, len(whole.units)), np.nan)
     branch_rate, branch_repair_h = np.full((2, len(whole.branches)), np.nan)
     derated_mw, derated_rate = np.zeros((2, len(whole.units)))
+    for unit, rates in grid.supplied.unit_rates.items():
+        unit_rate[unit], unit_repair_h[unit] = rates.unavailability, rates.repair_h
+    for branch, rates in grid.supplied.branch_rates.items():
+        branch_rate[branch], branch_repair_h[branch] = rates.unavailability, rates.repair_h
     by_unit = match_rows(unit_rows, ("bus", "id"), grid.equipment.unit, findings)
     for unit, row in by_unit.items():
         unit_rate[unit] = unit_rates[row.number]
@@ -107,6 +111,39 @@ def load_outage_data(
         branch_repair_is_typical=np.isnan(branch_repair_h),
         common_mode=common_mode,
     )
+
+
+def note_typical_rates(
+    typical: ReliabilityOptions,
+    data: OutageData,
+    has_capacity: Flags,
+    can_open: Flags,
+    findings: Findings,
+) -> None:
+    if units := int((data.unit_is_typical & has_capacity).sum()):
+        findings.notice(
+            f"No outage data for {units:,} of {counted(int(has_capacity.sum()), 'unit')} with "
+            f"capacity: a typical rate of {typical.typical_unit_rate:g} is used, with repairs of "
+            f"{typical.typical_unit_repair_h:g} h."
+        )
+    if branches := int((data.branch_is_typical & can_open).sum()):
+        findings.notice(
+            f"No outage data for {branches:,} of {counted(int(can_open.sum()), 'branch')} "
+            f"that can open: typical rates are used, {typical.typical_line_outages_per_year:g} a "
+            f"year of {typical.typical_line_repair_h:g} h for a line and "
+            f"{typical.typical_transformer_outages_per_year:g} of "
+            f"{typical.typical_transformer_repair_h:g} h for a transformer."
+        )
+    units_fail = has_capacity & (data.units.up_probability < 1)
+    branches_fail = can_open & (data.branch_unavailability > 0)
+    untimed = {
+        "unit": data.unit_repair_is_typical & ~data.unit_is_typical & units_fail,
+        "branch": data.branch_repair_is_typical & ~data.branch_is_typical & branches_fail,
+    }
+    if lacking := [counted(int(each.sum()), noun) for noun, each in untimed.items() if each.any()]:
+        findings.notice(
+            f"No repair time for {' and '.join(lacking)}: frequencies take typical ones."
+        )
 
 
 def _typical_branches(options: ReliabilityOptions, is_transformer: Flags) -> tuple[Floats, Floats]:

@@ -2,7 +2,7 @@
 
 import copy
 import json
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
@@ -10,6 +10,7 @@ from gridrisk.errors import Findings, suggest
 from gridrisk.inputs.study_file import StudyFile
 
 Model = TypeVar("Model", bound=BaseModel)
+_ANY_NAME = "NAME"
 
 
 def validate(model: type[Model], study: StudyFile, findings: Findings) -> Model:
@@ -48,11 +49,20 @@ def _explain(model: type[BaseModel], path: list[str], error: Any) -> str:
 
 
 def _suggest_key(model: type[BaseModel], path: list[str]) -> str:
-    keys = list(_keys(model))
+    keys = [_as_named(key, path) for key in _keys(model)]
+    beside = [key[-1] for key in keys if key[:-1] == path[:-1]]
     if elsewhere := [key for key in keys if key[-1] == path[-1]]:
         table = ".".join(elsewhere[0][:-1])
         return f"It belongs under [{table}]." if table else "It belongs above the first table."
-    return suggest(path[-1], [key[-1] for key in keys if key[:-1] == path[:-1]])
+    return suggest(path[-1], beside)
+
+
+def _as_named(key: list[str], path: list[str]) -> list[str]:
+    """With the user's own name for a table, where `path` is in one of the same sort."""
+    return [
+        path[at] if part == _ANY_NAME and key[:at] == path[:at] and at < len(path) - 1 else part
+        for at, part in enumerate(key)
+    ]
 
 
 def _keys(model: type[BaseModel]) -> list[list[str]]:
@@ -60,7 +70,8 @@ def _keys(model: type[BaseModel]) -> list[list[str]]:
     for name, field in model.model_fields.items():
         keys.append([name])
         for table in _models_in(field.annotation):
-            keys.extend([name, *key] for key in _keys(table))
+            above = [name, _ANY_NAME] if get_origin(field.annotation) is dict else [name]
+            keys.extend([*above, *key] for key in _keys(table))
     return keys
 
 

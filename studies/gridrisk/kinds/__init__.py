@@ -13,6 +13,7 @@ from gridrisk.report.summary import Summary
 from gridrisk_cluster.plan import Gathered, Stage
 
 KINDS = {
+    "adequacy": "gridrisk.kinds.adequacy",
     "composite": "gridrisk.kinds.composite",
     "contingency": "gridrisk.kinds.contingency",
 }

@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import xarray as xr
+
 
 @dataclass(frozen=True, kw_only=True)
 class SummaryTable:
@@ -38,3 +40,9 @@ def with_error(value: float, error: float | None) -> str:
         return f"{figure(value)} \u00b1 {error:.1e}"
     shown = max(decimals, 0)
     return f"{round(value, decimals):,.{shown}f} \u00b1 {round(error, decimals):,.{shown}f}"
+
+
+def shown(at: xr.Dataset, name: str) -> str:
+    """One number, with its error if it has one."""
+    error = at.get(f"{name}_stderr")
+    return with_error(float(at[name]), None if error is None else float(error))

@@ -1,11 +1,12 @@
-"""The least load that must be shed to bring flows within their ratings, in one unit state."""
+"""The least load to shed from full output, to bring one unit state's flows within ratings."""
 
 from dataclasses import dataclass
 
-import highspy
 import numpy as np
+from scipy import sparse
 
 from gridrisk_tasks.arrays import Floats, Ints
+from gridrisk_tasks.curtailment.solver import Solver, optimum
 from gridrisk_tasks.network.directed_flows import DirectedFlows
 
 TOLERANCE_MW = 1e-6
@@ -13,8 +14,6 @@ _COST = 1e3
 """Of one MW shed. Large, so that the preference below stands clear of the solver's tolerance."""
 _PREFERENCE = 1e-6
 """Among equal optima the earlier unit and load are cut first, as later ones cost a hair more."""
-_OVERLOAD_COST = 1e6 * _COST
-"""Leaving an overload is allowed, at this price, so that a hopeless state still has an answer."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -35,28 +34,21 @@ class CurtailmentProgram:
     def __init__(self, flows: DirectedFlows, load_share: Floats) -> None:
         self.flows, self.load_share = flows, load_share
         self._units, loads = flows.unit_factors.shape[1], len(load_share)
-        self._columns = np.arange(self._units + loads, dtype=np.int32)
         self._rows: list[int] = []
-        self._highs = highs = highspy.Highs()
-        for option, value in (("output_flag", False), ("presolve", "off"), ("threads", 1)):
-            highs.setOptionValue(option, value)
         unit_cost = _PREFERENCE * np.arange(self._units) / self._units
         cost = _COST * np.concatenate([unit_cost, 1 + _PREFERENCE * np.arange(loads) / loads])
-        highs.addVars(len(cost), np.zeros_like(cost), np.zeros_like(cost))
-        highs.changeColsCost(len(cost), self._columns, cost)
         balance = np.concatenate([np.ones(self._units), -np.ones(loads)])
-        highs.addRow(0, 0, len(cost), self._columns, balance)
+        self._solver = Solver(_COST)
+        self._solver.start(cost, sparse.csr_array(balance[None]))
 
     def solve(self, available_mw: Floats, excess_mw: Floats) -> Curtailment:
         """`excess_mw` is each flow less its rating, with every available unit at capacity."""
-        highs, size = self._highs, len(self._columns)
+        solver, size = self._solver, self._solver.size
         most_mw = np.concatenate([available_mw, self.load_share * available_mw.sum()])
-        highs.changeColsBounds(size, self._columns, np.zeros(size), most_mw)
-        for row, flow in enumerate(self._rows, start=1):
-            highs.changeRowBounds(row, -highspy.kHighsInf, -excess_mw[flow])
+        solver.set_bounds(most_mw, np.zeros(1), -excess_mw[self._rows])
         self._add_rows(self._overloaded(excess_mw), excess_mw)
         while True:
-            solution = self._optimum()
+            solution = optimum(solver.highs)
             values = np.array(solution.col_value)
             units, loads = np.split(values[:size], [self._units])
             remaining_mw = excess_mw - _moved_mw(self.flows.unit_factors, units)
@@ -81,29 +73,10 @@ class CurtailmentProgram:
         return np.flatnonzero(is_new)
 
     def _add_rows(self, flows: Ints, excess_mw: Floats) -> None:
-        highs, columns = self._highs, self._columns
         for flow in flows:
-            highs.addRow(
-                -highspy.kHighsInf,
-                -excess_mw[flow],
-                len(columns),
-                columns,
-                np.concatenate([-self.flows.unit_factors[flow], self.flows.load_factors[flow]]),
-            )
+            factors = [-self.flows.unit_factors[flow], self.flows.load_factors[flow]]
+            self._solver.add_limit(np.concatenate(factors), -excess_mw[flow])
             self._rows.append(flow)
-            row = np.array([len(self._rows)], dtype=np.int32)
-            highs.addCol(_OVERLOAD_COST, 0, highspy.kHighsInf, 1, row, np.array([-1.0]))
-
-    def _optimum(self) -> highspy.HighsSolution:
-        highs = self._highs
-        for _ in ("warm", "cold"):
-            highs.run()
-            if (status := highs.getModelStatus()) == highspy.HighsModelStatus.kOptimal:
-                return highs.getSolution()
-            highs.clearSolver()
-        raise ArithmeticError(
-            f"the curtailment program ended with {highs.modelStatusToString(status)}"
-        )
 
 
 def _moved_mw(factors: Floats, cut_mw: Floats) -> Floats:

@@ -20,6 +20,7 @@ class Energised:
     """Where its units are in the whole network."""
     branch_rows: Ints
     bus_rows: Ints
+    link_rows: Ints
     stiffened_branches: int
     """How many were given the least impedance."""
 
@@ -35,7 +36,8 @@ def energised_part(whole: Network) -> Energised:
     )
     units = units.take(unit_rows)
     branches, stiffened = _with_least_impedance(branches.take(branch_rows))
-    links = links.take(links.in_service & live[links.from_index] & live[links.to_index])
+    link_rows = np.flatnonzero(links.in_service & live[links.from_index] & live[links.to_index])
+    links = links.take(link_rows)
     network = replace(
         whole,
         buses=whole.buses.take(live),
@@ -51,6 +53,7 @@ def energised_part(whole: Network) -> Energised:
         network=network,
         unit_rows=unit_rows,
         branch_rows=branch_rows,
+        link_rows=link_rows,
         bus_rows=np.flatnonzero(live),
         stiffened_branches=stiffened,
     )

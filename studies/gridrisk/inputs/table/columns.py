@@ -10,6 +10,7 @@ class Holds(Enum):
     NAME = auto()
     """Text. A whole number is the same name however it is written: 7, 07 or 7.0."""
     WHOLE_NUMBER = auto()
+    NUMBER = auto()
     AMOUNT = auto()
     """A number that is not negative."""
     FRACTION = auto()

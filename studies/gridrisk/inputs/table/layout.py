@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from unicodedata import normalize
 
@@ -38,21 +38,39 @@ def find_layout(
     }
     meaning.update({plain_header(header): column for column, header in mapped.items()})
     candidates = []
-    for row, line in enumerate(text.split("\n", _MOST_TITLE_ROWS)[:_MOST_TITLE_ROWS], start=1):
-        for delimiter in _DELIMITERS:
-            headers = _cells(next(csv.reader([line[:100_000]], delimiter=delimiter), []))
-            positions: dict[str, list[int]] = {}
-            for position, header in enumerate(headers):
-                if column := meaning.get(plain_header(header)):
-                    positions.setdefault(column, []).append(position)
-            candidates.append(
-                Layout(delimiter=delimiter, header_row=row, headers=headers, positions=positions)
-            )
+    for row, delimiter, headers in _possible_headers(text):
+        positions: dict[str, list[int]] = {}
+        for position, header in enumerate(headers):
+            if column := meaning.get(plain_header(header)):
+                positions.setdefault(column, []).append(position)
+        candidates.append(
+            Layout(delimiter=delimiter, header_row=row, headers=headers, positions=positions)
+        )
     layout = max(candidates, key=lambda candidate: len(candidate.positions))
     if not layout.positions:
         wanted = listed((column.name for column in columns), most=20)
         raise InputError(f"{name}: no header row was found. Start the table with one: {wanted}.")
     return layout
+
+
+def first_header(text: str, is_known: Callable[[str], bool]) -> Layout | None:
+    """The first row with a known header, since numbers in later rows could pass for names."""
+    found = [
+        (row, -known, at, Layout(delimiter=delimiter, header_row=row, headers=cells, positions={}))
+        for at, (row, delimiter, cells) in enumerate(_possible_headers(text))
+        if (known := sum(map(is_known, filter(None, cells)))) and not _COMMENT.match(cells[0])
+    ]
+    return min(found)[-1] if found else None
+
+
+def _possible_headers(text: str) -> Iterator[tuple[int, str, list[str]]]:
+    for row, line in enumerate(text.split("\n", _MOST_TITLE_ROWS)[:_MOST_TITLE_ROWS], start=1):
+        for delimiter in _DELIMITERS:
+            yield (
+                row,
+                delimiter,
+                _cells(next(csv.reader([line[:100_000]], delimiter=delimiter), [])),
+            )
 
 
 def data_rows(text: str, name: str, layout: Layout) -> Iterator[tuple[int, list[str]]]:

@@ -62,7 +62,7 @@ def _read(source: TableSource, columns: Sequence[Column], reading: Reading) -> l
         positions = [at for column, at in present.items() if column.holds in sorts]
         return (cells[at] for _, cells in lines for at in positions if at < len(cells))
 
-    numbers = cells_that_hold(Holds.WHOLE_NUMBER, Holds.AMOUNT, Holds.FRACTION)
+    numbers = cells_that_hold(Holds.WHOLE_NUMBER, Holds.NUMBER, Holds.AMOUNT, Holds.FRACTION)
     mark = source.decimal or decimal_mark(numbers, layout.delimiter)
     dates = source.date_format or date_order(cells_that_hold(Holds.TIME))
 
@@ -149,6 +149,8 @@ def _parse(cell: str, column: Column, header: str, mark: str | None, dates: str 
             if (value := parse_number(cell, mark)) % 1:
                 raise CellError("but must be a whole number.")
             return int(value)
+        case Holds.NUMBER:
+            return parse_number(cell, mark)
         case Holds.AMOUNT:
             if (value := parse_number(cell, mark)) < 0:
                 raise CellError("but must be 0 or more.")

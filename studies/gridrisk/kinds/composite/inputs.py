@@ -10,7 +10,7 @@ from gridrisk.errors import counted, listed
 from gridrisk.inputs.grid import Grid, load_grid
 from gridrisk.inputs.plausibility import network_warnings
 from gridrisk.inputs.reading import Reading
-from gridrisk.inputs.reliability import OutageData, load_outage_data
+from gridrisk.inputs.reliability import OutageData, load_outage_data, note_typical_rates
 from gridrisk.inputs.selection import select_branches, select_outages
 from gridrisk.kinds.composite.load_duration import LoadDuration, load_duration
 from gridrisk.kinds.composite.options import CompositeOptions, CompositeStudy
@@ -186,32 +186,11 @@ def _check_size(inputs: CompositeInputs, reading: Reading) -> None:
 
 
 def _note_assumptions(inputs: CompositeInputs, study: CompositeStudy, reading: Reading) -> None:
-    typical, data, network = study.reliability, inputs.outage_data, inputs.network
-    notice = reading.findings.notice
-    if units := int(data.unit_is_typical[inputs.unit_rows].sum()):
-        notice(
-            f"No outage data for {units:,} of {counted(len(inputs.units), 'unit')} with capacity: "
-            f"a typical rate of {typical.typical_unit_rate:g} is used, with repairs of "
-            f"{typical.typical_unit_repair_h:g} h."
-        )
-    if branches := int((data.branch_is_typical & inputs.is_opened).sum()):
-        notice(
-            f"No outage data for {branches:,} of {counted(int(inputs.is_opened.sum()), 'branch')} "
-            f"that can open: typical rates are used, {typical.typical_line_outages_per_year:g} a "
-            f"year of {typical.typical_line_repair_h:g} h for a line and "
-            f"{typical.typical_transformer_outages_per_year:g} of "
-            f"{typical.typical_transformer_repair_h:g} h for a transformer."
-        )
-    untimed = {
-        "unit": (data.unit_repair_is_typical & ~data.unit_is_typical)[inputs.unit_rows]
-        & (inputs.units.up_probability < 1),
-        "branch": data.branch_repair_is_typical
-        & ~data.branch_is_typical
-        & inputs.is_opened
-        & (data.branch_unavailability > 0),
-    }
-    if lacking := [counted(int(each.sum()), noun) for noun, each in untimed.items() if each.any()]:
-        notice(f"No repair time for {' and '.join(lacking)}: frequencies take typical ones.")
+    network, findings, notice = inputs.network, reading.findings, reading.findings.notice
+    has_capacity = np.isin(np.arange(len(network.units)), inputs.unit_rows)
+    note_typical_rates(
+        study.reliability, inputs.outage_data, has_capacity, inputs.is_opened, findings
+    )
     if not (inputs.is_opened.all() and inputs.is_monitored.all()):
         notice(
             f"Of {counted(len(network.branches), 'branch')}, {inputs.is_opened.sum():,} can fail "

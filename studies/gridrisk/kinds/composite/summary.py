@@ -5,7 +5,7 @@ import xarray as xr
 
 from gridrisk.errors import counted
 from gridrisk.kinds.composite.check import doubt, is_judged
-from gridrisk.report.summary import Summary, SummaryTable, figure, with_error
+from gridrisk.report.summary import Summary, SummaryTable, figure, shown
 
 _ROUND_LEVELS = (80, 90, 100)
 _MOST_ROWS = 5
@@ -36,12 +36,6 @@ def _scope(result: xr.Dataset) -> str:
     )
 
 
-def _shown(at: xr.Dataset, name: str) -> str:
-    """One number, with its error if it has one."""
-    error = at.get(f"{name}_stderr")
-    return with_error(float(at[name]), None if error is None else float(error))
-
-
 def _by_level(result: xr.Dataset, title: str, columns: dict[str, str]) -> SummaryTable:
     levels = result.load_level.values
     if len(levels) > _MOST_ROWS:
@@ -57,7 +51,7 @@ def _by_level(result: xr.Dataset, title: str, columns: dict[str, str]) -> Summar
         title=title,
         headers=("Load", *columns),
         rows=[
-            (f"{level:g} %", *(_shown(figures.sel(load_level=level), n) for n in columns.values()))
+            (f"{level:g} %", *(shown(figures.sel(load_level=level), n) for n in columns.values()))
             for level in levels
         ],
         text_columns=(),
@@ -107,7 +101,7 @@ def _year(result: xr.Dataset) -> list[SummaryTable]:
             title="In a year of the load-duration curve",
             headers=("", "Generation", "+ overloads", "+ islands", "In all"),
             rows=[
-                (label, *(_shown(result, f"yearly_{cause}{index}") for cause in causes))
+                (label, *(shown(result, f"yearly_{cause}{index}") for cause in causes))
                 for label, index in (("Hours of lost load", "lolh"), ("MWh unserved", "eue"))
             ],
         )
@@ -138,7 +132,7 @@ def _worst_branches(result: xr.Dataset) -> SummaryTable | str:
         rows=[
             (
                 branch,
-                _shown(blame.sel(branch=branch), "branch_eue"),
+                shown(blame.sel(branch=branch), "branch_eue"),
                 f"{100 * value / eue.sum():.0f} %",
                 figure(branches.overload_probability[branch]),
                 f"{branches.max_loading[branch]:.0f} / {branches.worst_loading[branch]:.0f} %",

@@ -1,0 +1,160 @@
+"""Simulating years in sequence: draw the outages, skip what is safe, settle the rest, record."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from gridrisk_tasks.adequacy.cells import Cells
+from gridrisk_tasks.adequacy.desk import Desk, settle
+from gridrisk_tasks.adequacy.episodes import (
+    Episodes,
+    carry_over,
+    end_event,
+    new_episodes,
+    record_episode,
+)
+from gridrisk_tasks.adequacy.events import Events, Odds, draw_year
+from gridrisk_tasks.adequacy.grid import Grid
+from gridrisk_tasks.adequacy.margins import Margins, find_tight_moments, margins_of
+from gridrisk_tasks.adequacy.model import Model
+from gridrisk_tasks.adequacy.moment import PROGRAMS
+from gridrisk_tasks.adequacy.screen import Lookout, look_ahead, new_lookout
+from gridrisk_tasks.adequacy.stores import advance_stores, start_year
+from gridrisk_tasks.adequacy.streams import YEAR_KEY, Word, stream, uniform
+from gridrisk_tasks.adequacy.system import System
+from gridrisk_tasks.adequacy.tally import (
+    INDICES,
+    Observed,
+    Tally,
+    close_observation,
+    find_places,
+    new_tally,
+    record_loss,
+    record_overload,
+)
+from gridrisk_tasks.arrays import Floats
+from gridrisk_tasks.compiled import kernel, nested_kernel
+from gridrisk_tasks.lanes import LANES
+
+
+class _Year(NamedTuple):
+    first_row: int
+    scale: float
+    events: Events
+    doubts: Floats
+    """The starts of the moments that were not proved safe, as far as they have been looked for."""
+    known_doubts: int
+    """How many those are, if they are the whole year's, and otherwise -1."""
+
+
+def simulate(model: Model, cells: Cells, odds: Odds, seed: Word, years: range) -> Observed:
+    """A year's outages depend only on `seed`, its number and each cause's key."""
+    system, grid, tally = model.system, model.grid, new_tally(cells)
+    indices = np.empty((len(years), len(INDICES)))
+    with model.open_desk() as (desk, run_program):
+        foresight = (odds, margins_of(system), new_lookout(system, grid, len(desk.offers.holds)))
+        records = (tally, new_episodes(len(tally.place_mw)), indices)
+        _simulate(system, grid, desk, run_program, *foresight, *records, seed, years.start)
+    return Observed(tally.sums, indices, int(desk.outcome.marks[PROGRAMS]))
+
+
+@kernel
+def _simulate(
+    system: System,
+    grid: Grid,
+    desk: Desk,
+    run_program: Callable[[int], None],
+    odds: Odds,
+    margins: Margins,
+    look: Lookout,
+    tally: Tally,
+    episodes: Episodes,
+    indices: Floats,
+    seed: Word,
+    first_year: int,
+) -> None:
+    steps, doubts = len(system.series.day), np.empty(LANES)
+    is_copper_plate = len(look.holds) == len(system.sources.bus) and len(grid.layout.roots) == 1
+    for at in range(len(indices)):
+        weather_year, level = _draw_conditions(system, stream(seed, first_year + at, YEAR_KEY))
+        rows, scale, known = (weather_year * steps, steps), system.loads.scales[level], -1
+        events = draw_year(system, odds, seed, first_year + at, weather_year)
+        look.holds.fill(0)
+        if is_copper_plate:
+            if len(doubts) < steps + len(events.time):
+                doubts = np.empty(2 * (steps + len(events.time)))
+            least_mw = margins.least_mw[weather_year, level]
+            known = find_tight_moments(
+                margins, system.sources, events, look.holds, rows, scale, least_mw, doubts
+            )
+        year = _Year(rows[0], scale, events, doubts, known)
+        _run_year(system, grid, desk, run_program, look, tally, episodes, year)
+        close_observation(tally, indices[at], 0.0, 0.0)
+
+
+@nested_kernel
+def _run_year(
+    system: System,
+    grid: Grid,
+    desk: Desk,
+    run_program: Callable[[int], None],
+    look: Lookout,
+    tally: Tally,
+    episodes: Episodes,
+    year: _Year,
+) -> None:
+    """It starts with its eve, which has the load of its last step and the outages of its first."""
+    (first_row, scale, events, doubts, count), series, outcome = year, system.series, desk.outcome
+    steps, holds, clock, is_eve = len(series.day), desk.offers.holds, 0.0, True
+    event = taken = seen_event = np.int64(0)
+    seen = np.float64(0 if count < 0 else steps)
+    for element in range(len(holds)):
+        holds[element] = 0
+    while clock < steps:
+        while events.time[event] <= clock:
+            holds[events.element[event]] += events.change[event]
+            event += 1
+        if clock == 0:
+            start_year(system.stores, desk.reserves)
+        step = steps - 1 if is_eve else int(clock)
+        end = 1.0 if is_eve else min(step + 1.0, events.time[event])
+        row, hours = first_row + step, (end - clock) * series.step_h
+        is_short = settle(system, grid, desk, run_program, row, scale, hours) > 0
+        if is_short or is_eve:
+            find_places(system.loads.area, outcome.shed_mw, tally.place_mw)
+        if is_eve:
+            carry_over(episodes, tally.place_mw)
+            is_eve = False
+            continue
+        if is_short:
+            record_loss(tally, grid, desk, series.month[step], series.hour[step], hours)
+            record_episode(episodes, tally, series.day[step], clock, end, hours)
+        record_overload(tally, outcome.marks, hours)
+        levels, span, clock = series.table[row], end - clock, end
+        can_skip = advance_stores(
+            system.stores, desk.reserves, levels, outcome.store_mw, span, hours
+        )
+        while can_skip and desk.is_screening:
+            if taken < count and doubts[taken] < clock:
+                taken += 1
+            elif taken < count or seen >= steps:
+                clock, can_skip = doubts[taken] if taken < count else steps, False
+            else:
+                count, seen, seen_event = look_ahead(
+                    system, grid, look, desk.flows, desk.dispatch, events, first_row, scale, seen,
+                    seen_event, doubts,
+                )  # fmt: skip
+                taken = 0
+    end_event(episodes, tally)
+
+
+@nested_kernel
+def _draw_conditions(system: System, state: Word) -> tuple[int, int]:
+    """The weather year, and which of the scales of load."""
+    for_weather, state = uniform(state)
+    for_load, level, chance = uniform(state)[0], 0, system.loads.scale_chance
+    while level < len(chance) - 1 and for_load > chance[level]:
+        for_load -= chance[level]
+        level += 1
+    return int(for_weather * (len(system.series.table) // len(system.series.day))), level

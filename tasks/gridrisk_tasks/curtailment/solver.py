@@ -1,0 +1,63 @@
+"""The linear program under every curtailment: kept between states, and warm-started."""
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from gridrisk_tasks.arrays import Floats
+
+_OVERLOAD_COST = 1e6
+"""In MW shed. Leaving an overload is allowed at this price, so a hopeless state has an answer."""
+
+
+class Solver:
+    """Columns that run from 0, rows that balance them, and limits that are added as they bind."""
+
+    def __init__(self, shedding_cost: float, **options: float) -> None:
+        self.highs, self._overload_cost = new_highs(**options), _OVERLOAD_COST * shedding_cost
+
+    def start(self, cost: Floats, balance: sparse.csr_array) -> None:
+        highs, (self.balances, self.size) = self.highs, balance.shape
+        self._columns, self._zeros = np.arange(self.size, dtype=np.int32), np.zeros(self.size)
+        self.rows = self.balances
+        highs.clearModel()
+        highs.addVars(self.size, self._zeros, self._zeros)
+        self.set_costs(cost)
+        zeros = np.zeros(self.balances)
+        highs.addRows(
+            self.balances, zeros, zeros, balance.nnz, balance.indptr, balance.indices, balance.data
+        )
+
+    def set_costs(self, cost: Floats) -> None:
+        self.highs.changeColsCost(self.size, self._columns, cost)
+
+    def set_bounds(self, most: Floats, balance: Floats, room: Floats) -> None:
+        """Of the columns, of the rows that balance, and of the limits."""
+        self.highs.changeColsBounds(self.size, self._columns, self._zeros, most)
+        upper = np.concatenate([balance, room])
+        lower = upper.copy()
+        lower[self.balances :] = -highspy.kHighsInf
+        self.highs.changeRowsBounds(self.rows, np.arange(self.rows, dtype=np.int32), lower, upper)
+
+    def add_limit(self, coefficients: Floats, room: float) -> None:
+        """With it comes a column for its overload, after all the others."""
+        self.highs.addRow(-highspy.kHighsInf, room, self.size, self._columns, coefficients)
+        row = np.array([self.rows], dtype=np.int32)
+        self.highs.addCol(self._overload_cost, 0, highspy.kHighsInf, 1, row, np.array([-1.0]))
+        self.rows += 1
+
+
+def new_highs(**options: float) -> highspy.Highs:
+    highs = highspy.Highs()
+    for option, value in {"output_flag": False, "presolve": "off", "threads": 1, **options}.items():
+        highs.setOptionValue(option, value)
+    return highs
+
+
+def optimum(highs: highspy.Highs) -> highspy.HighsSolution:
+    for _ in ("warm", "cold"):
+        highs.run()
+        if (status := highs.getModelStatus()) == highspy.HighsModelStatus.kOptimal:
+            return highs.getSolution()
+        highs.clearSolver()
+    raise ArithmeticError(f"the curtailment program ended with {highs.modelStatusToString(status)}")
