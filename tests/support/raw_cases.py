@@ -7,6 +7,15 @@ _AFTER_AREAS = [
     *("TWO-TERMINAL DC", "VSC DC LINE", "IMPEDANCE CORRECTION", "MULTI-TERMINAL DC"),
     *("MULTI-SECTION LINE", "ZONE", "INTER-AREA TRANSFER", "OWNER", "FACTS DEVICE"),
 ]
+MULTI_TERMINAL = [
+    "'MT', 3, 1, 1, 1, 30",
+    *(
+        f"{bus}, 1, 30, 5, 0, 0, 100,,,,,, {value}"
+        for bus, value in ((10, 30), (30, 100), (50, -12))
+    ),
+    "1, 10",
+    "1, 1",
+]
 
 
 def section_names(version):

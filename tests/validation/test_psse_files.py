@@ -50,8 +50,9 @@ def test_load_flows_are_psses(reference_data, case, results):
     sheets = {k: v[0] for k, v in pd.read_excel(book, sheet_name=None, index_col=0).items()}
     voltage_pu = flows_mva(network)[1]
     from_mva, to_mva = AcGrid(network).branch_flows_mva(voltage_pu)
-    # The sheets give the flow at the lower bus, in the direction that the file has.
-    found = np.where(network.branches.from_index < network.branches.to_index, from_mva, -to_mva)
+    # The sheets give the MW at the file's from end, but the Mvar at the lower bus.
+    is_rising = network.branches.from_index < network.branches.to_index
+    found = from_mva.real + 1j * np.where(is_rising, from_mva, to_mva).imag
     ends = np.sort(
         network.buses.number[[network.branches.from_index, network.branches.to_index]], 0
     )

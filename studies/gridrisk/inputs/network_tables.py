@@ -1,5 +1,6 @@
 """The tables of a `Network`: making them from rows, and checking whatever made them."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields
 from typing import Any, TypeVar
@@ -20,6 +21,7 @@ DTYPES: dict[Any, Any] = {
     Texts: object,
 }
 _MAY_BE_INFINITE = ("min_", "max_", "capacity_mw", "ratings_mva")
+_TRANSFORMER = re.compile(r"(\d{1,18}-\d{1,18}-\d{1,18}:.+)?", re.ASCII | re.DOTALL)
 _MAY_BE_ABSENT = ("from_voltage_pu", "to_voltage_pu", "terms")
 
 
@@ -74,6 +76,8 @@ def _bad_values(column: str, values: Any, buses: int) -> tuple[Any, str]:
         return ~(values > 0), "above 0, or infinite for no limit"
     if column == "tap":
         return ~(np.isfinite(values) & (values > 0)), "above 0"
+    if column == "winding_of":
+        return [not _TRANSFORMER.fullmatch(each) for each in values], "empty, or like 4-2-7:1"
     if values.dtype == object or column in _MAY_BE_ABSENT:
         return [False], ""
     if column.startswith(_MAY_BE_INFINITE):

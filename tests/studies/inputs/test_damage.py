@@ -19,7 +19,7 @@ from gridrisk.inputs.table import Column, Holds
 from tests.studies.inputs.test_psse_lists import CASE, CON, MON, SUB
 from tests.support.cases import RING_UNITS, case_text, ring
 from tests.support.peers import CASES
-from tests.support.raw_cases import read, ring_with, three_windings
+from tests.support.raw_cases import MULTI_TERMINAL, read, ring_with, three_windings
 from tests.support.tables import read_values, with_sheet_xml, workbook
 
 TRIES = int(os.environ.get("GRIDRISK_DAMAGE_TRIES", "50"))
@@ -42,7 +42,7 @@ def full_raw(version):
         impedance_correction=[table],
         two__terminal_dc=["1, 1, 10, 20, 100, 0, 0", *converters],
         vsc_dc_line=["'V', 1, 5", "50, 2, 2, 20, 0.8", "30, 1, 1, 100, 1.01"],
-        multi__terminal_dc=["1, 1, 1, 1, 1", "10, 4", "1, 10", "1, 1"],
+        multi__terminal_dc=MULTI_TERMINAL,
         facts_device=["1, 30, 0, 1"],
         gne=["'G', 'MODEL', 1, 30, 1, 0, 0", "1, 1, 30", "0"],
         induction_machine=["50,'1',1,1,2,1,1,1,1,1,5,4.16,2,1.5"],

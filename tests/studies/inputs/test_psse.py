@@ -8,8 +8,10 @@ import gridrisk
 from gridrisk import InputError
 from gridrisk_tasks.contingency.base_case import Rules, solve_base_case
 from gridrisk_tasks.loadflow.ac import AcGrid
+from gridrisk_tasks.loadflow.problem import link_injection_mw
 from tests.support.cases import network_of, ring
 from tests.support.raw_cases import (
+    MULTI_TERMINAL,
     raw_text,
     read,
     ring_with,
@@ -195,6 +197,13 @@ def test_a_dc_line_carries_its_schedule_and_holds_no_voltage(text, sent, receive
     assert taken == pytest.approx(complex(received - 30, -5 - drawn_mvar))
 
 
+def test_a_multi_terminal_line_is_balanced_by_the_converter_that_holds_its_voltage():
+    network = read(ring_with(multi__terminal_dc=MULTI_TERMINAL))
+    assert list(link_injection_mw(network)) == [-30, 0, 18, 0, 12]
+    assert network.buses.load_mvar[-1] == pytest.approx(5 + 12 * (18 / math.pi**2 - 1) ** 0.5)
+    assert told(network, "multi-terminal DC line MT is fixed transfers")
+
+
 def test_a_vsc_line_feeds_its_set_power_and_pays_its_losses():
     lines = ["'V', 1, 5", "50, 2, 2, 20, 0.8, 100, 0.5", "30, 1, 1, 100, 1.01, 0, 0, 50"]
     network = read(ring_with(vsc_dc_line=lines))
@@ -211,7 +220,6 @@ def test_what_the_model_lacks_is_named():
             generator=["30,'X',5", "20,'R',5,0,9,-9,1.07,30"],
             branch=["30, 30, '1', 0, 0.1"],
             system_switching_device=["30, 50, '@1', 0.0001"],
-            multi__terminal_dc=["'MT', 1, 1, 1, 1", "10, 4", "1, 10", "0"],
             facts_device=["'STATCOM', 30, 0, 1", "'OFF', 30, 0, 0"],
             gne=["'G', 'MODEL', 1, 30, 1, 0, 0", "0, 1, 30", "0"],
             substation=["1, 'S', 0, 0, 0", "0 / END OF SUBSTATION NODE DATA"],
@@ -219,7 +227,7 @@ def test_what_the_model_lacks_is_named():
     )
     for words in (
         *("unit 30:X is taken as out", "unit 20:R holds its own bus", "from bus 30 to itself"),
-        *("device 30-50:@1", "DC line MT is left", "device STATCOM is left", "GNE device G"),
+        *("device 30-50:@1", "device STATCOM is left", "GNE device G"),
         *("within substations", "switched shunt at bus 30"),
     ):
         assert told(network, words), words

@@ -88,7 +88,7 @@ class _Case:
         return Buses(
             number=number,
             name=self._texts("bus_name", len(bus)),
-            kind=np.nan_to_num(kind, posinf=0, neginf=0).astype(np.int64),
+            kind=np.where(np.isin(kind, list(BusKind)), kind, 0).astype(np.int64),
             area=bus.whole("BUS_AREA").astype(str).astype(object),
             zone=bus.whole("ZONE").astype(str).astype(object),
             base_kv=bus.number("BASE_KV"),

@@ -71,7 +71,8 @@ def layout(record: str, version: int) -> dict[str, int]:
         "VSC DC": "NAME MDC RDC",
         "VSC converter": "IBUS TYPE MODE DCSET ACSET ALOSS BLOSS MINLOSS SMAX IMAX PWF MAXQ MINQ "
         "REMOT",
-        "multi-terminal DC": "NAME NCONV NDCBS NDCLN MDC",
+        "multi-terminal DC": "NAME NCONV NDCBS NDCLN MDC VCONV VCMOD VCONVN",
+        "terminal": "IP NB ANMX ANMN RC XC EBAS TR TAP TPMX TPMN TSTP SETVL DCPF MARG CNVCOD",
         "multi-section line": f"I J ID {since(31, 'MET')} DUM1",
         "FACTS": "NAME I J MODE",
         "switched shunt": f"I {since(35, 'ID')} MODSW {since(32, 'ADJM STAT')} VSWHI VSWLO SWREM "

@@ -22,21 +22,14 @@ def add_two_terminal(
         inverter_kv = line.number("VSCHD") - current_ka * line.number("RCOMP", 0)
         rectifier_kv = inverter_kv + current_ka * line.number("RDC")
         sent_mw, received_mw = rectifier_kv * current_ka, inverter_kv * current_ka
-        _draw_reactive_power(builder, rectifier, rectifier_kv, current_ka, 1)
-        _draw_reactive_power(builder, inverter, inverter_kv, current_ka, -1)
+        _draw_reactive_power(builder, rectifier, rectifier_kv, current_ka)
+        _draw_reactive_power(builder, inverter, inverter_kv, -current_ka)
         builder.note(
             "DC line {} is a fixed transfer, and its converters' reactive power is load.",
             line.text("NAME"),
         )
-    builder.add_link(
-        rectifier.bus("IP"),
-        inverter.bus("IP"),
-        sent_mw,
-        in_service=mode != _BLOCKED,
-        fixed_loss_mw=sent_mw - received_mw,
-        from_voltage_pu=math.nan,
-        to_voltage_pu=math.nan,
-    )
+    ends = (rectifier.bus("IP"), inverter.bus("IP"))
+    _add_classic(builder, *ends, sent_mw, received_mw, is_on=mode != _BLOCKED)
 
 
 def _current_ka(line: Record, mode: int) -> float:
@@ -51,13 +44,13 @@ def _current_ka(line: Record, mode: int) -> float:
 
 
 def _draw_reactive_power(
-    builder: NetworkBuilder, end: Record, dc_kv: float, current_ka: float, sign: int
+    builder: NetworkBuilder, end: Record, dc_kv: float, rectified_ka: float
 ) -> None:
-    """At the filed voltage and tap. `sign` is 1 for a rectifier, and -1 for an inverter."""
+    """At the filed voltage and tap. An inverter's current is negative."""
     if end.number("XCAP", 0):
         builder.note("the converter at bus {} is taken without its capacitors.", end.bus("IP"))
-    bridges, reactance = end.positive("NB"), end.number("XC")
-    ideal_kv = dc_kv + sign * 2 * bridges * end.number("RC") * current_ka
+    bridges, reactance, current_ka = end.positive("NB"), end.number("XC"), abs(rectified_ka)
+    ideal_kv = dc_kv + 2 * bridges * end.number("RC") * rectified_ka
     ac_kv = (builder.bus(end.bus("IP"))["voltage_pu"] or 1) * end.positive("EBAS")
     ac_kv *= end.positive("TR", 1) / end.positive("TAP", 1)
     drop = math.sqrt(2) * current_ka * abs(reactance) / ac_kv
@@ -72,6 +65,45 @@ def _draw_reactive_power(
         tangent = 2 * (stop - start) + math.sin(2 * start) - math.sin(2 * stop)
         tangent /= math.cos(2 * start) - math.cos(2 * stop)
     builder.add_load(end.bus("IP"), 1j * dc_kv * current_ka * tangent)
+
+
+def add_multi_terminal(builder: NetworkBuilder, line: Record, *parts: Record) -> None:
+    """A link with no loss from each converter to the one that holds its pole's voltage."""
+    if (mode := line.code("MDC", (_BLOCKED, _BY_POWER, _BY_CURRENT), _BLOCKED)) == _BLOCKED:
+        return
+    converters = parts[: line.whole("NCONV")]
+    for key, is_negative in (("VCONV", False), ("VCONVN", True)):
+        if not (pole := [x for x in converters if (x.whole("CNVCOD", 1) < 0) == is_negative]):
+            continue
+        if (holder := next((x for x in pole if x.bus("IP") == line.bus(key)), None)) is None:
+            raise line.refusal(key, "but its pole has no converter at that bus. Correct it.")
+        dc_kv, balance_mw = abs(holder.number("SETVL")), 0.0
+        for end in (each for each in pole if each is not holder):
+            drawn_mw = end.number("SETVL") * (1 if mode == _BY_POWER else dc_kv / 1000)
+            balance_mw += drawn_mw
+            buses = (end.bus("IP"), holder.bus("IP"))[:: 1 if drawn_mw >= 0 else -1]
+            _add_classic(builder, buses[0], buses[1], abs(drawn_mw), abs(drawn_mw), is_on=True)
+            _draw_reactive_power(builder, end, dc_kv, drawn_mw / dc_kv)
+        _draw_reactive_power(builder, holder, dc_kv, -balance_mw / dc_kv)
+    builder.note(
+        "multi-terminal DC line {} is fixed transfers with no loss, and its converters' reactive "
+        "power is load.",
+        line.text("NAME"),
+    )
+
+
+def _add_classic(
+    builder: NetworkBuilder, start: int, end: int, sent_mw: float, received_mw: float, is_on: bool
+) -> None:
+    builder.add_link(
+        start,
+        end,
+        sent_mw,
+        in_service=is_on,
+        fixed_loss_mw=sent_mw - received_mw,
+        from_voltage_pu=math.nan,
+        to_voltage_pu=math.nan,
+    )
 
 
 def add_vsc(builder: NetworkBuilder, line: Record, *ends: Record) -> None:

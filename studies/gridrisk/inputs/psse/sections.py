@@ -18,6 +18,7 @@ _PARTS = {
     "transformer": ("impedances", "winding"),
     "two-terminal DC": ("converter",),
     "VSC DC": ("VSC converter",),
+    "multi-terminal DC": ("terminal",),
 }
 """The kinds of an element's further lines. The last goes for all the rest."""
 _OPTIONAL = ("GNE", "induction machine")

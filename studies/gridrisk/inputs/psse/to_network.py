@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from gridrisk.inputs.builder import NetworkBuilder, Section
 from gridrisk.inputs.psse.layouts import rating_names
-from gridrisk.inputs.psse.links import add_two_terminal, add_vsc
+from gridrisk.inputs.psse.links import add_multi_terminal, add_two_terminal, add_vsc
 from gridrisk.inputs.psse.records import Record
 from gridrisk.inputs.psse.sections import RawCase
 from gridrisk.inputs.psse.transformers import Correction, Transformers, read_correction
@@ -37,9 +37,9 @@ def to_network(case: RawCase) -> Network:
         "VSC DC": partial(add_vsc, builder),
         "multi-section line": reader.sectioned_line,
         "induction machine": reader.induction_machine,
-        "multi-terminal DC": partial(reader.leave_out, "multi-terminal DC line", "MDC"),
-        "FACTS": partial(reader.leave_out, "FACTS device", "MODE"),
-        "GNE": partial(reader.leave_out, "GNE device", "STATUS"),
+        "multi-terminal DC": partial(add_multi_terminal, builder),
+        "FACTS": reader.leave_out,
+        "GNE": reader.leave_out,
     }
     for section, add in readers.items():
         reader.read(section, add)
@@ -162,9 +162,11 @@ class _Reader:
             sentence = "the induction machine at bus {} is a load of PSET, with no reactive power."
             self.builder.note(sentence, record.bus("I"))
 
-    def leave_out(self, noun: str, status: str, head: Record, *_: Record) -> None:
-        if head.whole(status, 1):
-            sentence = f"{noun} {{}} is left out, with the power that it moves or supplies."
+    def leave_out(self, head: Record, *_: Record) -> None:
+        if head.whole("MODE", 1):
+            sentence = (
+                f"{head.kind} device {{}} is left out, with the power that it moves or supplies."
+            )
             self.builder.note(sentence, head.text("NAME"))
 
     def note_case(self) -> None:
