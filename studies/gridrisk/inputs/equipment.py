@@ -73,6 +73,8 @@ class Equipment:
         self, from_bus: int, to_bus: int, circuit: str | None, third_bus: int | None = None
     ) -> int:
         """Of a three-winding transformer, the first winding."""
+        if third_bus == 0 and 0 not in self._buses:  # As PSS/E's own tables have it.
+            third_bus = None
         rows, where = self.circuits(from_bus, to_bus, third_bus), (from_bus, to_bus, third_bus)
         return self._one_of(rows, circuit, "circuit", _between(*where), "circuit")
 

@@ -1,7 +1,6 @@
 """Turning the bytes of any text file into text."""
 
 import codecs
-import re
 
 from gridrisk.errors import Findings, InputError
 from gridrisk.inputs.limits import MOST_LINES, too_many
@@ -32,7 +31,10 @@ def decode(data: bytes, name: str, findings: Findings, encoding: str | None = No
         ) from None
     if "\0" in text:
         raise InputError(f"{name}: this is not a text file. Save it as plain text in UTF-8.")
-    return re.sub("\r+\n?", "\n", text).lstrip("\ufeff").rstrip(_END_OF_FILE)
+    # A file that was converted to Windows twice has two returns at each line's end.
+    for line_end in ("\r\r\n", "\r\n", "\r"):
+        text = text.replace(line_end, "\n")
+    return text.lstrip("\ufeff").rstrip(_END_OF_FILE)
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -52,5 +54,8 @@ def _decode_unmarked(data: bytes, name: str, findings: Findings) -> str:
         return data.decode("utf-8")
     except UnicodeDecodeError:
         text = data.decode("cp1252")
-    findings.notice(f"{name} is not UTF-8 and was read as Windows-1252, which may alter names.")
+    findings.notice(
+        f"{name} is not UTF-8 and was read as Windows-1252, which may alter names. If it does, "
+        "save the file as UTF-8, or give a table's `encoding`."
+    )
     return text

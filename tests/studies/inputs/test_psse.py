@@ -55,6 +55,13 @@ def test_each_version_gives_the_network_that_matpower_does(version):
     assert list(network.branches.ratings_mva[0]) == [60, 120, 180, *more]
 
 
+@pytest.mark.parametrize(("line_end", "encoding"), [("\r", "cp1252"), ("\r\r\n", "utf-16")])
+def test_a_blank_title_line_outlives_any_line_end(tmp_path, line_end, encoding):
+    text = ring_with().replace("B10", "Süd").replace("\n", line_end)
+    (tmp_path / "case.RAW").write_bytes(text.encode(encoding))
+    assert gridrisk.read_network(tmp_path / "case.RAW").buses.name[0] == "Süd"
+
+
 def test_any_of_twelve_ratings_and_an_area_by_number_can_be_chosen(tmp_path):
     options = "emergency_rating = 12\nopen.areas = 1"
     study = write_raw_study(tmp_path, options=options, text=ring_with(35))

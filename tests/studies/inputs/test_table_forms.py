@@ -46,7 +46,7 @@ FORMS = {
         .replace("10,", "10.0,")
         .encode()
     ),
-    "workbook": lambda text: workbook(Data=sheet(text), Empty=[]),
+    "workbook": lambda text: workbook(About=[["Our data"]], Data=sheet(text), Empty=[]),
     "frame": frame,
 }
 
@@ -82,8 +82,8 @@ def test_a_sheet_has_per_cent_formats_formulas_and_numbers_as_text():
         [None, "2", 7, "=3+4"],
         [None, 3, (7, '0"%"'), "0,5"],
     ]
-    book = workbook(Notes=[["x"]], Units=rows)
-    with pytest.raises(InputError, match=r"several sheets \(Notes, Units\)"):
+    book = workbook(Notes=[["x"]], Areas=[["bus", "area"]], Units=rows)
+    with pytest.raises(InputError, match=r"several sheets \(Areas, Units\)"):
         read_values(book, UNIT_COLUMNS)
     with pytest.raises(InputError, match=r"no sheet Unit\. Did you mean Units"):
         read_values(book, UNIT_COLUMNS, sheet="Unit")

@@ -53,7 +53,7 @@ class Statement:
     def unreadable(self, example: str) -> NoMatchError:
         by_name = re.search(r"\bBUS ['\"]", self.text, re.IGNORECASE)
         advice = "Give buses by number." if by_name else f"Write it like `{example}`."
-        return NoMatchError(f"cannot read `{self.text[:60]}`. {advice}")
+        return NoMatchError(f"cannot read `{self.text[:120]}`. {advice}")
 
 
 class Statements:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from gridrisk.errors import Findings, InputError, listed, suggest
@@ -50,7 +51,7 @@ def _read(source: TableSource, columns: Sequence[Column], reading: Reading) -> l
                 for key in unknown
             )
         )
-    text, name = table_text(source, reading)
+    text, name = table_text(source, reading, partial(_has_columns, columns, source))
     layout = find_layout(text, name, columns, source.columns)
     _check_header(layout, name, source, columns, findings)
     present = {c: layout.positions[c.name][0] for c in columns if c.name in layout.positions}
@@ -93,6 +94,14 @@ def _read(source: TableSource, columns: Sequence[Column], reading: Reading) -> l
         rows.append(Row(name, number, values, frozenset(refused)))
     _check_zones(rows, [column.name for column in present if column.holds == Holds.TIME])
     return rows
+
+
+def _has_columns(columns: Sequence[Column], source: TableSource, top: str) -> bool:
+    try:
+        found = find_layout(top, source.file, columns, source.columns).positions
+    except InputError:
+        return False
+    return all(column.name in found for column in columns if column.required)
 
 
 def _check_zones(rows: list[Row], columns: list[str]) -> None:

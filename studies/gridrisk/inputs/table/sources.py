@@ -1,5 +1,7 @@
 """The text of a table, whether it comes as text, as a sheet of a workbook or as a DataFrame."""
 
+from collections.abc import Callable
+
 from gridrisk.errors import InputError
 from gridrisk.inputs.limits import LONGEST_ROW_BYTES, too_many
 from gridrisk.inputs.reading import Reading
@@ -9,11 +11,16 @@ from gridrisk.options import TableSource
 _ZIP_MARK, _OLD_OFFICE_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
-def table_text(source: TableSource, reading: Reading) -> tuple[str, str]:
-    """Its text, with a line for each row of a sheet, and the name that messages should use."""
+def table_text(
+    source: TableSource, reading: Reading, fits: Callable[[str], bool] = bool
+) -> tuple[str, str]:
+    """Its text, with a line for each row of a sheet, and the name that messages should use.
+
+    Where no sheet is named, `fits` tells from a sheet's first rows whether it could be the one.
+    """
     data, name = reading.files.read(source.file), source.file
     if data.startswith(_ZIP_MARK):
-        return sheet_text(data, source)
+        return sheet_text(data, source, fits)
     if data.startswith(_OLD_OFFICE_MARK):
         raise InputError(
             f"{name}: this workbook is in the old format, or has a password. Save it as .xlsx."

@@ -5,10 +5,10 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from decimal import Decimal
-from itertools import repeat
+from itertools import islice, repeat
 from typing import Any
 
 from gridrisk.errors import InputError, listed, suggest
@@ -18,15 +18,16 @@ from gridrisk.options import TableSource
 
 _LITERAL = re.compile(r'"[^"]*"|\\.')
 """In a cell's format, where a % sign does not scale the number."""
+_TOP_ROWS = 50
 _AS_CSV = "Save the table as CSV."
 
 
-def sheet_text(data: bytes, source: TableSource) -> tuple[str, str]:
+def sheet_text(data: bytes, source: TableSource, fits: Callable[[str], bool]) -> tuple[str, str]:
     """Also gives the name of the file and the sheet."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # They are about styles and extensions.
-            return _sheet_text(data, source)
+            return _sheet_text(data, source, fits)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # A damaged workbook fails in any of several libraries.
@@ -36,7 +37,7 @@ def sheet_text(data: bytes, source: TableSource) -> tuple[str, str]:
         ) from None
 
 
-def _sheet_text(data: bytes, source: TableSource) -> tuple[str, str]:
+def _sheet_text(data: bytes, source: TableSource, fits: Callable[[str], bool]) -> tuple[str, str]:
     # With defusedxml installed, openpyxl refuses XML entities.
     from openpyxl import load_workbook
 
@@ -51,7 +52,7 @@ def _sheet_text(data: bytes, source: TableSource) -> tuple[str, str]:
         return closing(book)
 
     with opened(data_only=False) as book:
-        sheet = _choose(book, source)
+        sheet = _choose(book, source, fits)
         name = f"{source.file}, sheet {sheet.title}"
         if (text := _as_text(_rows(sheet, name), None, name, source)) is None:
             with opened(data_only=True) as computed:
@@ -60,7 +61,7 @@ def _sheet_text(data: bytes, source: TableSource) -> tuple[str, str]:
     return text or "", name
 
 
-def _choose(book: Any, source: TableSource) -> Any:
+def _choose(book: Any, source: TableSource, fits: Callable[[str], bool]) -> Any:
     by_title = {sheet.title.strip().casefold(): sheet for sheet in book.worksheets}
     if source.sheet is not None:
         if (sheet := by_title.get(source.sheet.strip().casefold())) is None:
@@ -68,13 +69,20 @@ def _choose(book: Any, source: TableSource) -> Any:
             raise InputError(f"{source.file}: there is no sheet {source.sheet}. {advice}")
         return sheet
     shown = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-    filled = [sheet for sheet in shown if len(shown) == 1 or any(_rows(sheet, source.file))]
+    tops = {sheet: _top(sheet, source.file) for sheet in shown}
+    filled = [sheet for sheet in shown if tops[sheet].strip()]
+    filled = [sheet for sheet in filled if fits(tops[sheet])] or filled
     if len(filled) > 1:
         raise InputError(
             f"{source.file}: it has several sheets ({listed(each.title for each in filled)}). "
             f'Name one: {{ file = "...", sheet = "{filled[0].title}" }}.'
         )
     return (filled or book.worksheets)[0]
+
+
+def _top(sheet: Any, name: str) -> str:
+    rows = islice(_rows(sheet, name), _TOP_ROWS)
+    return "\n".join("\t".join(_cell_text(cell, ".") for cell in row) for row in rows)
 
 
 def _rows(sheet: Any, name: str) -> Iterator[Any]:
