@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gridrisk.errors import Findings, InputError, listed
-from gridrisk.inputs.limits import stop_at_many_problems
+from gridrisk.inputs.limits import MOST_ELEMENTS, stop_at_many_problems, too_many
 from gridrisk.inputs.network_tables import checked_network, table_of
 from gridrisk_tasks.network.model import Branches, Buses, BusKind, DcLinks, Network, Units
 
@@ -55,6 +55,8 @@ class NetworkBuilder:
     @contextmanager
     def at(self, place: str) -> Iterator[None]:
         """Note what is wrong with the element at `place`, and go on to the next."""
+        if len(self.branches) > MOST_ELEMENTS:
+            raise too_many(self.file, "branches", MOST_ELEMENTS, "Reduce the network.")
         try:
             yield
             return

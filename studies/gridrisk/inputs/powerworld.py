@@ -8,6 +8,7 @@ from typing import Any
 
 from gridrisk.errors import InputError
 from gridrisk.inputs.builder import NetworkBuilder, Section
+from gridrisk.inputs.limits import MOST_ELEMENTS, too_many
 from gridrisk.inputs.powerworld_aux import AuxTables
 from gridrisk_tasks.network.model import BusKind, Network
 
@@ -36,6 +37,9 @@ def _parse(data: bytes, form: str, name: str) -> tuple[dict[str, Any], NetworkBu
 
     try:
         module = powerio.parse(data, format=form)
+        read: Any = module.value
+        if max(read.n_buses, read.n_branches, read.n_generators) > MOST_ELEMENTS:
+            raise too_many(name, "buses, branches or units", MOST_ELEMENTS, "Reduce the network.")
         # Names and circuit ids are only in the serialised form.
         case = json.loads(powerio.serialize(module).text or "")["value"]["data"]
     except powerio.PowerIOError as error:

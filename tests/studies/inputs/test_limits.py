@@ -40,6 +40,7 @@ def test_each_limit_holds_under_a_cap_on_memory(in_tmp):
     wide = b'<row><c r="XFD2"><v>1</v></c></row>' * 1300
     files = {
         "lines.m": b"\n" * 2_000_001,
+        "rows.m": b"mpc.bus = [" + b"1;" * 1_000_001 + b"];",
         "buses.raw": ring_with(bus=["1"] * 1_000_000).encode(),
         "line.raw": ring_with(bus=["1," * 10**6]).encode(),
         "deep.json": b"[" * 10**6,
@@ -59,6 +60,7 @@ def test_each_limit_holds_under_a_cap_on_memory(in_tmp):
         ({units: "big.csv"}, "limit of 1 GB"),
         ({con: "big.con"}, "limit of 100 MB"),
         ({network: "lines.m"}, "more lines than the limit of 2,000,000"),
+        ({network: "rows.m"}, "line 1: it has more rows than the limit of 1,000,000"),
         ({network: "buses.raw"}, "more bus records than the limit of 1,000,000"),
         ({network: "line.raw"}, "line 9: it is longer than the limit of 2,000"),
         ({network: "deep.json"}, "too long for a network"),
