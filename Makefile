@@ -23,10 +23,12 @@ benchmarks: .venv/.benchmarks
 	$(BIN)/python -m benchmarks.contingency
 	$(BIN)/python -m benchmarks.composite
 	$(BIN)/python -m benchmarks.whole_study
+	$(BIN)/python -m benchmarks.adequacy
 	$(BIN)/python -m benchmarks.scaling
 
 validation: .venv/.test
 	$(BIN)/python -m benchmarks.accuracy
+	$(BIN)/python -m benchmarks.adequacy_accuracy
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -35,7 +35,7 @@ def inner_kernel(function: Function) -> Function:
 def nested_kernel(function: Function) -> Function:
     """An inner kernel that only other kernels may call. A call from Python would crash.
 
-    It has no wrapper to unpack Python's objects, which for large tuples takes most of the compiling.
+    It has no wrapper to unpack Python's objects, which for large tuples is slow to compile.
     """
     return _compile(function, _nrt=False, no_cpython_wrapper=True)
 

@@ -1,6 +1,6 @@
 """What some network files supply beside the network: outage rates, and a year's series."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
@@ -16,6 +16,9 @@ class Profile:
     file: str
     values: Floats
     """By weather year and step."""
+    start: datetime | None = None
+    years: Sequence[str] = ()
+    """Like `start`, as its file gives them, to hold against those of other files."""
 
 
 Hourly = float | Profile

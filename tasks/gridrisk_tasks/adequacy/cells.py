@@ -54,4 +54,4 @@ def cells_of(system: System, grid: Grid, areas: int) -> Cells:
     events = (len(DURATION_CLASSES_H), len(SIZE_CLASSES), len(SIZE_CLASSES))
     of_hours = (places, places, places, TIMES, *events, limits, buses, 1, 1)
     of_energy = (places, TIMES, len(CAUSES), limits, branches, 1)
-    return Cells(*np.cumsum([0, *of_hours, *of_energy]).tolist(), areas)
+    return Cells._make([*np.cumsum([0, *of_hours, *of_energy]).tolist(), areas])

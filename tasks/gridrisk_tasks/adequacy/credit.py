@@ -41,7 +41,7 @@ class Resource:
             for added_mw in self.amounts_mw
         ]
         ratings = stores.ratings.value.copy()
-        ratings[np.ix_(np.isin(stores.source, self.sources), _POWERS)] = 0
+        ratings[np.flatnonzero(np.isin(stores.source, self.sources))[:, None], _POWERS] = 0
         without = stores._replace(ratings=stores.ratings._replace(value=ratings))
         for part in SHARES:
             capacity_mw = sources.capacity_mw.value.copy()
@@ -65,8 +65,8 @@ class Resource:
                 nudge = 1e-6 * means[variant] * (np.arange(len(means)) == variant)
                 both = np.array([crossing(means + nudge), crossing(means - nudge)])
                 slopes[variant] = (both[0] - both[1]) / (2 * nudge[variant])
-            variance = max(slopes @ covariance @ slopes, 0) if count > 1 else np.nan
-            return Estimate(np.float64(value), np.sqrt(variance))
+            variance = max(float(slopes @ covariance @ slopes), 0) if count > 1 else np.nan
+            return Estimate(np.array(value), np.sqrt(variance))
 
         return credit(loaded, firm[0]), credit(firm, loaded[0])
 

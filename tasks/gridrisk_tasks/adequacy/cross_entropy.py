@@ -1,8 +1,9 @@
 """Tuning the mixture that states are drawn from, by the cross-entropy method.
 
-The method is from Rubinstein and Kroese, "The Cross-Entropy Method". The mixture has four members.
-Two are fixed, so that nothing is out of reach: the true distribution, and one that opens more
-branches. One is tuned toward a lack of generation, and one toward what the network adds.
+The method is from Rubinstein and Kroese, "The Cross-Entropy Method". The members are the true
+distribution; one tilted toward a lack of generation; one tilted half as far; one that opens more
+branches; and one fitted freely to the losses that are left. A free fit alone is too noisy: a kind
+of state that it misses gets a large weight, and the error is then understated.
 """
 
 import numpy as np
@@ -15,15 +16,16 @@ from gridrisk_tasks.adequacy.tally import INDICES
 from gridrisk_tasks.adequacy.tilts import CLASSES, Drawn, Mixture, States, StateSpace
 from gridrisk_tasks.arrays import Floats, sum_by
 
-MEMBERS = 4
+MEMBERS = 5
+_TRUE, _SHORT, _HALF_SHORT, _OPENING, _FREE = range(MEMBERS)
 LEAST_SHARE = 0.1
 """Of each member. No state therefore weighs more than ten."""
-_ELITE, _MOST_LEVELS, _STATES_AT_A_LEVEL = 0.1, 30, 4000
-_ROUNDS, _STATES_IN_A_ROUND = 3, 1500
+_ELITE, _MOST_LEVELS, _STATES_AT_A_LEVEL = 0.1, 30, 2000
+_ROUNDS, _STATES_IN_A_ROUND = 3, 600
 _MORE_OPEN, _MOST_CHANCE = 1.5, 0.9
 _SURE = 3.0
 """A cause's probability is changed only on evidence of so many standard errors."""
-_PRIOR_STATES = 20
+_PRIOR_STATES, _MOST_TRUST = 20, 0.7
 
 
 def control_mw(space: StateSpace, states: States) -> Floats:
@@ -32,14 +34,11 @@ def control_mw(space: StateSpace, states: States) -> Floats:
 
 
 def tune(space: StateSpace, sampler: Sampler, seed: Word) -> Mixture:
-    shortage, plain = _toward_shortage(space, seed), space.plain()
-    tight = (shortage.class_chance + plain.class_chance) / 2
-    opening = _opening_odds(space)[None]
-    mixture = Mixture(
-        np.array([LEAST_SHARE, 0.2, 0.5, 0.2]),
-        np.concatenate([plain.class_chance, tight, shortage.class_chance, tight]),
-        np.concatenate([plain.odds, opening, shortage.odds, opening * np.sqrt(shortage.odds)]),
-    )
+    rate = _rate_of_shortage(space, seed)
+    by_rate = [_toward_shortage(space, part * rate) for part in (0, 1, 0.5)]
+    opening = ((by_rate[_TRUE][0] + by_rate[_SHORT][0]) / 2, _opening_odds(space))
+    class_chance, odds = map(np.array, zip(*by_rate, opening, opening, strict=True))
+    mixture = Mixture(np.full(MEMBERS, 1 / MEMBERS), class_chance, odds)
     first = _MOST_LEVELS * _STATES_AT_A_LEVEL
     for start in range(first, first + _ROUNDS * _STATES_IN_A_ROUND, _STATES_IN_A_ROUND):
         drawn = space.draw(mixture, seed, range(start, start + _STATES_IN_A_ROUND))
@@ -48,35 +47,40 @@ def tune(space: StateSpace, sampler: Sampler, seed: Word) -> Mixture:
     return mixture
 
 
-def _toward_shortage(space: StateSpace, seed: Word) -> Mixture:
-    """Level by level. A unit's odds grow exponentially with its size, at one common rate."""
-    plate, mixture = space.plate, space.plain()
-    sources, chances = plate.system.sources, space.mean_chances
-    size_mw = np.zeros_like(chances)
-    capacity_mw = sources.capacity_mw.mean(plate.system.series)
-    size_mw[:, plate.causes] = plate.losses_mw(capacity_mw)[::-1]
+def _toward_shortage(space: StateSpace, rate: float) -> tuple[Floats, Floats]:
+    """The class chances and the odds that make a state likelier by exp(rate x its shortage)."""
+    margin_mw = np.where(space.class_chance > 0, space.class_margin_mw, np.inf)
+    growth = np.exp(-rate * np.minimum(margin_mw - margin_mw.min(), 1e12))
+    chances = _tilted(space.mean_chances, np.exp(np.minimum(rate * space.lost_mw, 50)))
+    return space.class_chance * growth / (space.class_chance @ growth), _odds_of(
+        space.mean_chances, chances
+    )
+
+
+def _rate_of_shortage(space: StateSpace, seed: Word) -> float:
+    """Level by level, each time to where the tightest tenth of the draws were."""
+    rate = 0.0
     for start in range(0, _MOST_LEVELS * _STATES_AT_A_LEVEL, _STATES_AT_A_LEVEL):
-        states, rank, _ = space.draw(mixture, seed, range(start, start + _STATES_AT_A_LEVEL))
+        class_chance, odds = _toward_shortage(space, rate)
+        mixture = Mixture(np.ones(1), class_chance[None], odds[None])
+        states = space.draw(mixture, seed, range(start, start + _STATES_AT_A_LEVEL)).states
         shortage_mw = space.shortage_mw(states)
         level_mw = min(np.quantile(shortage_mw, 1 - _ELITE), 0)
-        score = states.weight * (shortage_mw >= level_mw)
-        lost_mw = (states.holds == DERATED) @ size_mw[0] + (states.holds == OUT) @ size_mw[1]
-        odds = _odds_for_mean(chances, size_mw, score @ lost_mw / score.sum())
-        class_chance = _classes(space, space.class_chance, rank, score)
-        mixture = Mixture(np.ones(1), class_chance[None], odds[None])
-        if level_mw == 0:
+        aim_mw = np.average(shortage_mw, weights=states.weight * (shortage_mw >= level_mw))
+        before, rate = rate, _rate_for_mean(space, aim_mw)
+        if level_mw == 0 or rate <= before:
             break
-    return mixture
+    return rate
 
 
-def _odds_for_mean(chances: Floats, size_mw: Floats, aim_mw: float) -> Floats:
-    low, high = 0.0, 30 / max(size_mw.max(initial=0), 1e-9)
-    for _ in range(50):
-        odds = np.exp((middle := (low + high) / 2) * size_mw)
-        low, high = (
-            (middle, high) if (_tilted(chances, odds) * size_mw).sum() < aim_mw else (low, middle)
-        )
-    return _odds_of(chances, _tilted(chances, odds))
+def _rate_for_mean(space: StateSpace, aim_mw: float) -> float:
+    low, high = 0.0, 30 / max(space.lost_mw.max(initial=0), np.ptp(space.class_margin_mw) / 100, 1)
+    for _ in range(30):
+        class_chance, odds = _toward_shortage(space, middle := (low + high) / 2)
+        lost_mw = (_tilted(space.mean_chances, odds) * space.lost_mw).sum()
+        is_short_of_aim = lost_mw - class_chance @ space.class_margin_mw < aim_mw
+        low, high = (middle, high) if is_short_of_aim else (low, middle)
+    return low
 
 
 def _opening_odds(space: StateSpace) -> Floats:
@@ -104,27 +108,19 @@ def _score(space: StateSpace, sampler: Sampler, states: States) -> Floats:
 
 def _refit(space: StateSpace, mixture: Mixture, drawn: Drawn, score: Floats) -> Mixture:
     chances, scores = space.mean_chances, drawn.by_member.T * score
-    class_chance, odds = mixture.class_chance.copy(), mixture.odds.copy()
-    is_in = np.array([drawn.states.holds[score > 0] == hold for hold in (DERATED, OUT)])
-    for member in (2, 3):
-        if not (own := scores[member]).any():
-            continue
-        class_chance[member] = _classes(space, class_chance[member], drawn.rank, own)
-        own, before = own[score > 0] / own.sum(), _tilted(chances, odds[member])
-        seen, effective = own @ is_in, 1 / (own @ own)
-        spread = np.sqrt(np.maximum(seen * (1 - seen), before * (1 - before)) / effective)
-        trust = effective / (effective + _PRIOR_STATES) * (np.abs(seen - before) > _SURE * spread)
-        odds[member] = _odds_of(chances, np.maximum(before + trust * (seen - before), chances / 2))
     shares = LEAST_SHARE + (1 - MEMBERS * LEAST_SHARE) * scores.sum(axis=1) / scores.sum()
+    class_chance, odds = mixture.class_chance.copy(), mixture.odds.copy()
+    if (left := scores[[_TRUE, _HALF_SHORT, _OPENING, _FREE]].sum(axis=0)).any():
+        left /= left.sum()
+        effective = 1 / (left @ left)
+        trust = min(effective / (effective + _PRIOR_STATES), _MOST_TRUST)
+        class_chance[_FREE] += trust * (sum_by(drawn.rank, left, CLASSES) - class_chance[_FREE])
+        seen = np.array([left @ (drawn.states.holds == hold) for hold in (DERATED, OUT)])
+        before = _tilted(chances, odds[_FREE])
+        spread = np.sqrt(np.maximum(seen * (1 - seen), before * (1 - before)).clip(0) / effective)
+        moved = before + trust * (seen - before) * (np.abs(seen - before) > _SURE * spread)
+        odds[_FREE] = _odds_of(chances, np.maximum(moved, chances / 2))
     return Mixture(shares, class_chance, odds)
-
-
-def _classes(space: StateSpace, before: Floats, rank: np.ndarray, score: Floats) -> Floats:
-    score = score / score.sum()
-    effective = 1 / (score @ score)
-    trust = 0.95 * effective / (effective + _PRIOR_STATES)
-    chance = before + trust * (sum_by(rank, score, CLASSES) - before)
-    return 0.98 * chance + 0.02 * space.class_chance
 
 
 def _tilted(chances: Floats, odds: Floats) -> Floats:

@@ -94,11 +94,11 @@ class CopperPlate:
         loads, stores = self.system.loads, self.system.stores
         forecast_mw = np.reshape(scale, (-1, 1)) * loads.forecast_mw.at(self.system.series, rows)
         power_mw = stores.ratings.value[:, Rating.DISCHARGE_MW]
-        called_mw = sum_by(stores.load, power_mw, len(loads.bus))
+        called_mw = sum_by(stores.load.clip(min=0), power_mw, len(loads.bus))
         return np.maximum(forecast_mw + loads.flat_mw - called_mw, 0)
 
     def assess(self, rows: Ints, cells: Cells) -> tuple[Floats, float]:
-        """What `rows` add to each cell in the mean year; and the step of a table, if one is coarse."""
+        """What `rows` add to each cell in the mean year; and a table's step, if it is coarse."""
         series, loads = self.system.series, self.system.loads
         following = rows - rows % series.steps + (rows + 1) % series.steps
         capacity_mw, next_mw = self.capacity_mw(rows), self.capacity_mw(following).sum(axis=1)
@@ -121,8 +121,8 @@ class CopperPlate:
         total = np.zeros(cells.end)
         for at, scale in enumerate(loads.scales):
             figures = (lolp[at], short_mw[at], repaired[at], lolp_later[at])
-            own = self._by_cell(rows, following, scale, cells, *figures)
-            total += loads.scale_chance[at] / series.weather_years * own
+            added = self._by_cell(rows, following, scale, cells, *figures)
+            total += loads.scale_chance[at] / series.weather_years * added
         return total, coarse_mw
 
     @cached_property

@@ -124,8 +124,7 @@ def _circuit(network: Network, limits: Limits, series: Series, roots: Ints) -> C
     matrix = dc.incidence.T @ sparse.diags_array(dc.admittance_pu) @ dc.incidence + ground
     order = elimination_order(branches.from_index, branches.to_index, buses)
     factors, least = factor_for_lanes(matrix, order), series.table.min(axis=0)
-    injection_row, angle_row = factors.equation_row.astype(np.int64), factors.unknown_row
-    angle_row = angle_row.astype(np.int64)
+    injection_row, angle_row = np.array([factors.equation_row, factors.unknown_row], np.int64)
     return Circuit(
         lower=factors.lower,
         upper=factors.upper,

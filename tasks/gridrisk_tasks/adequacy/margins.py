@@ -10,6 +10,7 @@ from gridrisk_tasks.arrays import Flags, Floats, Ints
 from gridrisk_tasks.compiled import nested_kernel
 
 _ROUNDING_MW = 1e-6
+_SPAN = 32
 
 
 class Margins(NamedTuple):
@@ -19,7 +20,7 @@ class Margins(NamedTuple):
     most_mw: Floats
     """By source: its capacity at its highest."""
     least_mw: Floats
-    """By weather year and scale of load: the least margin with nothing out."""
+    """By weather year, scale of load and span of steps: the least margin with nothing out."""
 
     def by_scale(self, scales: Floats) -> Floats:
         """And row."""
@@ -30,9 +31,10 @@ def margins_of(system: System) -> Margins:
     series, loads, capacity_mw = system.series, system.loads, system.sources.capacity_mw
     supply_mw = capacity_mw.total(series) - loads.flat_mw.sum()
     most_mw = capacity_mw.highest(series)
-    margins = Margins(supply_mw, loads.forecast_mw.total(series), most_mw, np.zeros((0, 0)))
+    margins = Margins(supply_mw, loads.forecast_mw.total(series), most_mw, np.zeros(0))
     by_year = margins.by_scale(loads.scales).reshape(len(loads.scales), -1, series.steps)
-    return margins._replace(least_mw=by_year.min(axis=2).T.copy())
+    least_mw = np.minimum.reduceat(by_year, np.arange(0, series.steps, _SPAN), axis=2)
+    return margins._replace(least_mw=least_mw.transpose(1, 0, 2).copy())
 
 
 def daily_peaks(system: System) -> Flags:
@@ -53,19 +55,23 @@ def find_tight_moments(
     holds: Ints,
     rows: tuple[int, int],
     scale: float,
-    least_mw: float,
+    least_mw: Floats,
     times: Floats,
 ) -> int:
     """Fill `times` with the starts of the year's moments that may be short, and count them."""
     (first_row, steps), lost_mw, count, start = rows, _ROUNDING_MW, 0, 0.0
+    year_least_mw = np.inf
+    for span in range(len(least_mw)):
+        year_least_mw = min(year_least_mw, least_mw[span])
     for event in range(len(events.time)):
-        end = min(events.time[event], steps)
-        if lost_mw > least_mw and end > start:
-            for step in range(int(start), int(np.ceil(end))):
-                load_mw = scale * margins.forecast_mw[first_row + step]
-                if load_mw + lost_mw > margins.supply_mw[first_row + step]:
-                    times[count] = max(start, step)
-                    count += 1
+        end, step = min(events.time[event], steps), int(start)
+        while lost_mw > year_least_mw and max(start, step) < end:
+            if lost_mw <= least_mw[step // _SPAN]:
+                step += _SPAN - step % _SPAN
+                continue
+            row, times[count] = first_row + step, max(start, step)
+            count += scale * margins.forecast_mw[row] + lost_mw > margins.supply_mw[row]
+            step += 1
         if end == steps:
             break
         source, start = events.element[event], end

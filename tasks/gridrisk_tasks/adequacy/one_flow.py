@@ -60,9 +60,9 @@ def find_factors(
 
 @nested_kernel
 def _cut(circuit: Circuit, work: FlowWork, islands: Islands, shifted: float) -> bool:
-    # Numba would compile it a second time for plain 0 and 1.
-    first, last = np.int64(0), np.int64(1)
-    return cut_branches(circuit, work, islands.opened[: islands.counts[CUT]], first, last, shifted)
+    # Numba would compile it a second time for a literal 0 and 1.
+    first, cut = int(np.int64(0)), islands.opened[: islands.counts[CUT]]
+    return cut_branches(circuit, work, cut, first, first + 1, shifted)
 
 
 @nested_kernel

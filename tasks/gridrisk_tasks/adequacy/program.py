@@ -4,6 +4,8 @@ Its columns are changes from the dispatch that was tried, so it starts near its 
 becomes a row when it is first passed, and stays one while the same branches are open.
 """
 
+from itertools import pairwise
+
 import numpy as np
 from scipy import sparse
 
@@ -15,7 +17,7 @@ from gridrisk_tasks.adequacy.islands import CUT, ISLANDS, VERSION
 from gridrisk_tasks.adequacy.moment import IS_UNRELIEVED, LEAST_SHED_MW
 from gridrisk_tasks.adequacy.one_flow import UNSOLVED, WITHIN, find_factors, find_flows
 from gridrisk_tasks.adequacy.system import System
-from gridrisk_tasks.arrays import Floats, sum_by
+from gridrisk_tasks.arrays import Flags, Floats, sum_by
 from gridrisk_tasks.curtailment.sharing import Sharing
 from gridrisk_tasks.curtailment.solver import Solver, optimum
 
@@ -44,7 +46,7 @@ class Program:
         self._to = np.concatenate([layout.to_bus[:piped], links.to_bus])
         groups = [places.source] * 2 + [self._to] * 2 + [places.store] * 2 + [places.load]
         ends = np.cumsum([0, *map(len, groups)])
-        self._of = [slice(*each) for each in zip(ends[:-1], ends[1:], strict=True)]
+        self._of = [slice(*each) for each in pairwise(ends)]
         self._bus = np.concatenate(groups)
         self._sign = np.repeat([1.0, -1, 1, -1, 1, -1, 1], np.diff(ends))
         self._cost = np.repeat([_MOVING] * 4 + [0, 0, 1], np.diff(ends)) * _COST
@@ -215,7 +217,7 @@ class Program:
         )
         return not self._adopt(evened)
 
-    def _share_evenly(self, values: Floats, is_tied: np.ndarray) -> bool:
+    def _share_evenly(self, values: Floats, is_tied: Flags) -> bool:
         """Usually the tied loads of an island can shed equal shares with nothing else changed."""
         offers, outcome, count = self._desk.offers, self._desk.outcome, self._solver.balances
         island, load_mw = (

@@ -107,8 +107,8 @@ def _run_year(
     """It starts with its eve, which has the load of its last step and the outages of its first."""
     (first_row, scale, events, doubts, count), series, outcome = year, system.series, desk.outcome
     steps, holds, clock, is_eve = len(series.day), desk.offers.holds, 0.0, True
-    event = taken = seen_event = np.int64(0)
-    seen = np.float64(0 if count < 0 else steps)
+    event = taken = seen_event = int(np.int64(0))  # For a literal, Numba would compile twice.
+    seen = float(0 if count < 0 else steps)
     for element in range(len(holds)):
         holds[element] = 0
     while clock < steps:

@@ -147,4 +147,4 @@ class System(NamedTuple):
 
 @nested_kernel
 def share_up(holds: int, derated_share: float) -> float:
-    return 1.0 if holds == 0 else 1.0 - derated_share if holds == DERATED else 0.0
+    return (holds == 0) + (holds == DERATED) * (1.0 - derated_share)

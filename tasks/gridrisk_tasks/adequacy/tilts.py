@@ -13,7 +13,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridrisk_tasks.adequacy.exact import CopperPlate
-from gridrisk_tasks.adequacy.margins import margins_of
 from gridrisk_tasks.adequacy.streams import Word, uniforms
 from gridrisk_tasks.adequacy.system import DERATED, OUT
 from gridrisk_tasks.arrays import Floats, Ints, sum_by
@@ -55,10 +54,17 @@ class StateSpace:
     plate: CopperPlate
 
     @cached_property
+    def _margin_mw(self) -> Floats:
+        """By scale and row."""
+        system, rows = self.plate.system, np.arange(len(self.plate.system.series.table))
+        supply_mw = [self.plate.capacity_mw(some).sum(axis=1) for some in np.array_split(rows, 64)]
+        load_mw = system.loads.scales[:, None] * system.loads.forecast_mw.total(system.series)
+        return np.concatenate(supply_mw) - load_mw - system.loads.flat_mw.sum()
+
+    @cached_property
     def _ranked(self) -> tuple[Ints, Floats, Ints]:
         """The conditions from the tightest, their probabilities so far, and each class's first."""
-        system = self.plate.system
-        margin_mw = margins_of(system).by_scale(system.loads.scales)
+        system, margin_mw = self.plate.system, self._margin_mw
         order = np.argsort(margin_mw.ravel(), kind="stable")
         chance = np.repeat(system.loads.scale_chance, margin_mw.shape[1])[order]
         so_far = np.append(0, np.cumsum(chance)) / chance.sum()
@@ -69,6 +75,21 @@ class StateSpace:
     def class_chance(self) -> Floats:
         _, so_far, firsts = self._ranked
         return np.diff(so_far[firsts])
+
+    @cached_property
+    def class_margin_mw(self) -> Floats:
+        """Its mean, with nothing out but what is in maintenance."""
+        order, so_far, firsts = self._ranked
+        summed_mw = np.append(0, np.cumsum(np.diff(so_far) * self._margin_mw.ravel()[order]))
+        return np.diff(summed_mw[firsts]) / np.maximum(self.class_chance, 1e-300)
+
+    @cached_property
+    def lost_mw(self) -> Floats:
+        """On average, by derated and out, and by cause."""
+        system, lost_mw = self.plate.system, np.zeros_like(self.mean_chances)
+        capacity_mw = system.sources.capacity_mw.mean(system.series)
+        lost_mw[:, self.plate.causes] = self.plate.losses_mw(capacity_mw)[::-1]
+        return lost_mw
 
     @cached_property
     def mean_chances(self) -> Floats:

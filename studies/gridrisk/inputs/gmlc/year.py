@@ -2,6 +2,7 @@
 
 import posixpath
 from collections import defaultdict
+from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
@@ -32,7 +33,7 @@ def read_year(folder: Folder, network: Network, units: list[Row]) -> SuppliedYea
             loads.append((np.flatnonzero(network.buses.area == name), profile))
         elif parameter == _CAPACITY and name in row_of:
             capacity_mw = network.units.capacity_mw[row_of[name]] or np.inf
-            shares[row_of[name]] = Profile(profile.file, profile.values / capacity_mw)
+            shares[row_of[name]] = replace(profile, values=profile.values / capacity_mw)
         else:
             raise InputError(f"{place}: no area, unit or store {name} takes a {parameter}.")
     return SuppliedYear(
@@ -62,7 +63,7 @@ def _read_profiles(folder: Folder) -> tuple[datetime | None, _Profiles]:
                 header = _unit_of_store(folder, header)
             if header not in table.headers:
                 raise InputError(f"{row.place}: {name} has no column {header}.")
-            profile = Profile(name, table.values[..., table.headers.index(header)])
+            profile = table.profiles()[table.headers.index(header)]
             profiles[row.values["Parameter"], header] = profile, row.place
     return start, profiles
 

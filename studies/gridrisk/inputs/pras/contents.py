@@ -54,7 +54,7 @@ class Contents:
             or group.size * group.dtype.itemsize > 8 * _MOST_NUMBERS
         ):
             raise InputError(
-                f"{self.name}: {path} must be held in the file, with up to {_MOST_NUMBERS:,} numbers."
+                f"{self.name}: {path} must be in the file, with up to {_MOST_NUMBERS:,} numbers."
             )
         return group[()]
 

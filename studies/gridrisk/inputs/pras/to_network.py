@@ -176,8 +176,8 @@ def _notices(file: Contents) -> list[str]:
     if not (count := len(file.names("demandresponses"))):
         return []
     return [
-        f"{counted(count, 'demand response')} in {file.name}: borrowed load is paid back when power "
-        "is to spare, with no deadline, interest or loss, which may understate lost load."
+        f"{counted(count, 'demand response')} in {file.name}: borrowed load is paid back when "
+        "power is to spare, with no deadline, interest or loss, which may understate lost load."
     ]
 
 

@@ -39,8 +39,8 @@ def is_by_month(clock: Clock, numbers: Ints, name: str) -> bool:
 
 def read_clock(
     clock: Clock, numbers: Ints, name: str, date_format: str | None, findings: Findings
-) -> tuple[datetime | None, Ints]:
-    """When the table starts, if it says; and its rows by weather year and hour."""
+) -> tuple[datetime | None, list[str], Ints]:
+    """When the table starts, if it says; its weather years; and its rows by those and by hour."""
     times = _times(clock, numbers, name, date_format)
     year = np.array(clock.get("year", [""] * len(numbers)))
     if times and "year" not in clock and len(numbers) > _LEAP_YEAR_H:
@@ -65,7 +65,8 @@ def read_clock(
     if times and times[0].tzinfo:
         findings.notice(f"{name} has offsets from UTC, so its days and hours are taken in UTC.")
     start = times[0].replace(tzinfo=None) if times else None
-    return start, _same_length(np.split(np.arange(len(numbers)), firsts), name, findings)
+    rows = _same_length(np.split(np.arange(len(numbers)), firsts), name, findings)
+    return start, [str(each).removesuffix(".0") for each in year[rows[:, 0]]], rows
 
 
 def _times(clock: Clock, numbers: Ints, name: str, date_format: str | None) -> list[datetime]:
@@ -73,7 +74,7 @@ def _times(clock: Clock, numbers: Ints, name: str, date_format: str | None) -> l
     if not texts and {"year", "month", "day", "hour"} <= clock.keys():
         dates = zip(clock["year"], clock["month"], clock["day"], strict=True)
         texts = ["-".join(part.removesuffix(".0") for part in date) for date in dates]
-    form, parsed = date_format or date_order(texts), {}
+    form, parsed = date_format or date_order(texts), dict[str, datetime]()
     for text, number in zip(texts, numbers, strict=False):
         try:
             parsed[text] = parsed.get(text) or parse_time(text, form)

@@ -9,6 +9,7 @@ import numpy as np
 
 from gridrisk.errors import InputError, listed
 from gridrisk.inputs.reading import Reading
+from gridrisk.inputs.supplied import Profile
 from gridrisk.inputs.table.clock import clock_role, is_by_month, read_clock
 from gridrisk.inputs.table.columns import is_in_per_cent
 from gridrisk.inputs.table.layout import data_rows, first_header
@@ -28,8 +29,16 @@ class SeriesTable:
     """By weather year, hour and header."""
     row_numbers: np.ndarray
     start: datetime | None = None
+    years: Sequence[str] = ()
     is_monthly: bool = False
     """If so, it has 12 rows where the hours would be."""
+
+    def profiles(self) -> list[Profile]:
+        """By header."""
+        return [
+            Profile(self.file, each, self.start, self.years)
+            for each in np.moveaxis(self.values, 2, 0)
+        ]
 
     def place(self, is_bad: np.ndarray) -> str:
         """Of the first that is bad, by weather year and hour."""
@@ -48,7 +57,7 @@ def read_series(
     def is_known(header: str) -> bool:
         return bool(clock_role(renamed(header))) or is_wanted(renamed(header))
 
-    text, name = table_text(source, reading)
+    text, name = table_text(source, reading, lambda top: first_header(top, is_known) is not None)
     layout = first_header(text, is_known)
     headers = [renamed(header) for header in layout.headers] if layout else []
     index = {role: at for at, header in enumerate(headers) if (role := clock_role(header))}
@@ -66,13 +75,14 @@ def read_series(
     values = _numbers(lines, wanted, headers, name, source.decimal, layout.delimiter)
     numbers = np.array([number for number, _ in lines])
     clock = {role: [cells[at] for _, cells in lines] for role, at in index.items()}
-    start, rows = read_clock(clock, numbers, name, source.date_format, reading.findings)
+    start, years, rows = read_clock(clock, numbers, name, source.date_format, reading.findings)
     return SeriesTable(
         file=name,
         headers=[headers[at] for at in wanted],
         values=values[rows],
         row_numbers=numbers[rows],
         start=start,
+        years=years,
         is_monthly=is_by_month(clock, numbers, name),
     )
 

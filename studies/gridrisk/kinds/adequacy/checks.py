@@ -9,6 +9,7 @@ from gridrisk.inputs.reliability import OutageData, note_typical_rates
 from gridrisk.inputs.supplied import SuppliedYear
 from gridrisk.kinds.adequacy.options import AdequacyOptions, AdequacyStudy
 from gridrisk.kinds.adequacy.source import Source
+from gridrisk.kinds.adequacy.timeline import YEAR_H
 from gridrisk_tasks.adequacy.system import Rating, System
 from gridrisk_tasks.network.model import Network
 
@@ -46,8 +47,12 @@ def _can_run_out(source: Source) -> bool:
     return not (store.is_demand and is_steady and is_endless and not source.rates.unavailability)
 
 
-def check_size(options: AdequacyOptions, system: System, reading: Reading) -> None:
+def check_year(options: AdequacyOptions, system: System, reading: Reading) -> None:
     causes, series = system.causes, system.series
+    if (hours := round(series.steps * series.step_h, 6)) not in YEAR_H:
+        reading.findings.notice(
+            f"The series cover {hours:,g} hours. Figures given by the year are for that time."
+        )
     failures, repairs = (
         causes.failures_per_step.highest(series),
         causes.repairs_per_step.highest(series),

@@ -1,6 +1,7 @@
 """The [load] table of a study: each bus's load in every hour."""
 
 import re
+from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
@@ -14,7 +15,7 @@ from gridrisk.inputs.supplied import Hourly, Profile, SuppliedYear
 from gridrisk.inputs.table.columns import plain_header
 from gridrisk.inputs.table.series import SeriesTable, read_series
 from gridrisk.kinds.adequacy.options import LoadOptions
-from gridrisk.kinds.adequacy.timeline import YEAR_H, Timeline
+from gridrisk.kinds.adequacy.timeline import Timeline
 from gridrisk.options import TableSource
 from gridrisk_tasks.adequacy.system import Loads
 from gridrisk_tasks.arrays import Floats, Ints
@@ -52,10 +53,6 @@ def load_demand(
     flat_mw = _added_mw(options, network, filed_mw, reading)
     if options.start:
         timeline.start = datetime.fromisoformat(options.start)
-    if (hours := timeline.steps * timeline.step_h) not in YEAR_H:
-        reading.findings.notice(
-            f"The load covers {hours:,g} hours. Figures given by the year are for that time."
-        )
     buses = np.flatnonzero(share + flat_mw > 0)
     return Loads(
         bus=buses,
@@ -87,7 +84,7 @@ def _groups(
     table = _read_profile(options.profile, network, reading)
     timeline.start = table.start or timeline.start
     kinds = [plain_header(header) for header in table.headers]
-    profiles = [Profile(table.file, values) for values in np.moveaxis(table.values, 2, 0)]
+    profiles = table.profiles()
     if not (_PER_UNIT | _SYSTEM_MW).intersection(kinds) or _places(table.headers[0], network):
         return list(zip(_buses_of_columns(table, network), profiles, strict=True))
     if len(kinds) > 1:
@@ -103,7 +100,7 @@ def _groups(
             "which is too large for a share of the case's load. Head it per_unit %, or load_mw."
         )
     size = filed_mw.sum() if kinds[0] in _PER_UNIT else 1
-    return [(everywhere, Profile(table.file, size * profiles[0].values))]
+    return [(everywhere, replace(profiles[0], values=size * profiles[0].values))]
 
 
 def _read_profile(source: TableSource, network: Network, reading: Reading) -> SeriesTable:

@@ -12,7 +12,7 @@ from gridrisk.inputs.plausibility import network_warnings
 from gridrisk.inputs.reading import Reading
 from gridrisk.inputs.reliability import OutageData, load_outage_data
 from gridrisk.kinds.adequacy.assembly import add_stand_ins, build_sources, build_stores
-from gridrisk.kinds.adequacy.checks import check_method, check_size, note_assumptions
+from gridrisk.kinds.adequacy.checks import check_method, check_year, note_assumptions
 from gridrisk.kinds.adequacy.demand import load_demand
 from gridrisk.kinds.adequacy.fleet import load_fleet
 from gridrisk.kinds.adequacy.maintenance import load_maintenance
@@ -92,7 +92,7 @@ def _assemble(
         series=timeline.series(),
     )
     check_method(study, fleet, year, grid, reading)
-    check_size(options, system, reading)
+    check_year(options, system, reading)
     note_assumptions(study, fleet, transfers.network, data, reading)
     try:
         flow_grid = build_grid(transfers.network, transfers.limits, system)

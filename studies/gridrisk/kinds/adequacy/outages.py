@@ -90,12 +90,13 @@ def with_rate_factors(
             return [name] if name in known else []
 
     table, columns = read_series(source, lambda header: bool(meant(header)), _EXPECTED, reading), {}
-    for header, values in zip(table.headers, np.moveaxis(table.values, 2, 0), strict=True):
-        by_step = values[:, timeline.times.month - 1] if table.is_monthly else values
+    for header, profile in zip(table.headers, table.profiles(), strict=True):
+        if table.is_monthly:
+            profile = Profile(table.file, profile.values[:, timeline.times.month - 1])
         for name in meant(header):
             if name in columns:
                 raise InputError(f"{table.file}: two columns are for {name}. Keep one.")
-            columns[name] = Profile(table.file, by_step)
+            columns[name] = profile
     changed = []
     for cause in causes:
         own = [columns[name] for name in (cause.name.casefold(), *cause.groups) if name in columns]

@@ -60,7 +60,7 @@ def reduce(inputs: AdequacyInputs, raw: Gathered) -> xr.Dataset:
 
 
 def _flattened(values: dict[str, Any]) -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, each in values.items():
         is_estimate = isinstance(each, Estimate)
         flat |= {name: each.value, name + STDERR: each.stderr} if is_estimate else {name: each}

@@ -36,7 +36,7 @@ def labels(inputs: AdequacyInputs) -> dict[str, Any]:
 
 def by_cell(inputs: AdequacyInputs, vector: Floats) -> dict[str, Any]:
     """It only picks and scales, so it serves for values and for their errors."""
-    cells, values = inputs.cells, {}
+    cells, values = inputs.cells, dict[str, Any]()
     energy_mwh, load_mwh = vector[cells.block("eue")], _load_mwh(inputs)
     for name in ("lolh", "lole", "lolf", "eue"):
         values |= _by_place(inputs, name, vector[cells.block(name)])

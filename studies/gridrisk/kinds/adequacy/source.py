@@ -1,7 +1,7 @@
 """One thing that can give power, as the study describes it."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -18,7 +18,7 @@ class Source:
     """Its row in the energised network."""
     capacity_mw: float
     share: Hourly = 1.0
-    rates: Rates = Rates()
+    rates: Rates = field(default_factory=Rates)
     derated_mw: float = 0.0
     derating_share: float = 0.0
     """Of its outages."""

@@ -48,11 +48,11 @@ def read_columns(
     if table.is_monthly:
         raise InputError(f"{table.file}: it has a row for each month. Give one for each hour.")
     columns = {}
-    for header, values in zip(table.headers, np.moveaxis(table.values, 2, 0), strict=True):
+    for header, profile in zip(table.headers, table.profiles(), strict=True):
         name, is_in_mw = _split(header)
         if name in columns:
             raise InputError(f"{table.file}: two columns are for {name}. Keep one.")
-        columns[name] = SeriesColumn(table, header, Profile(table.file, values), is_in_mw)
+        columns[name] = SeriesColumn(table, header, profile, is_in_mw)
     return columns
 
 
@@ -82,7 +82,7 @@ def with_series(
             raise InputError(
                 f"{column.table.place(is_large)}: {column.header} is {value:g}, but {advice}."
             )
-        profile = Profile(column.table.file, share)
+        profile = replace(column.profile, values=share)
         for at in own:
             fleet[at] = replace(fleet[at], share=profile)
     return fleet

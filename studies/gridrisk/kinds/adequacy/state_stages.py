@@ -97,4 +97,4 @@ def _settle_batch(shared: _Shared, batch: Batch) -> dict[str, Any]:
     if shared.control is not None:
         hours += shared.control[cells.lolh] - yearly_h * (known_mw > 0)
         energy_mwh += shared.control[cells.eue] - yearly_h * known_mw
-    return observations.outputs(inputs, batch, observed, estimates, events)
+    return observations.outputs(inputs, batch, observed, estimates, int(events))

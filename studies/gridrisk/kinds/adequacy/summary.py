@@ -10,6 +10,7 @@ from gridrisk.report.summary import Summary, SummaryTable, figure, shown
 
 _MOST_ROWS, _MOST_AREAS = 5, 12
 _FLOWS = {"dc": "DC flow", "transport": "Transport flow", "none": "Generation alone"}
+_NONE_SEEN = "No loss of load was seen. With 95 % confidence"
 _COLUMNS = {
     "LOLH, h": "lolh",
     "LOLE, days": "lole",
@@ -50,12 +51,10 @@ def _scope(result: xr.Dataset) -> str:
 def _nothing_lost(result: xr.Dataset) -> str:
     if "loss_year_probability_bound" in result:
         years = 1 / float(result.loss_year_probability_bound)
-        return f"No loss of load was seen. With 95 % confidence, under one year in {figure(years)} has any."
+        return f"{_NONE_SEEN}, fewer than one year in {figure(years)} has any."
     if "lolh_bound" in result:
         bound = figure(float(result.lolh_bound), 2)
-        return (
-            f"No loss of load was seen. With 95 % confidence, LOLH is under {bound} hours a year."
-        )
+        return f"{_NONE_SEEN}, LOLH is under {bound} hours a year."
     return "No load can be lost."
 
 
@@ -128,7 +127,7 @@ def _worst_buses(result: xr.Dataset) -> Summary:
     buses = [result.isel(bus=at) for at in _largest(result.bus_eue)]
     return [
         SummaryTable(
-            title="Buses that lose the most, and the MWh a year that one more firm MW there would save",
+            title="Buses that lose the most, and what one more firm MW there would save",
             headers=("Bus", "Area", "EUE, MWh", "LOLH, h", "Saved, MWh/MW"),
             rows=[
                 (
@@ -153,7 +152,7 @@ def _worst_limits(result: xr.Dataset) -> Summary:
             cells = (shown(own, f"{noun}_eue"), island, shown(own, f"{noun}_rating_value"))
             rows.append((-float(total[at]), own[noun].item(), *cells))
     table = SummaryTable(
-        title="Limits and outages that lose the most, and the MWh a year that one more MW would save",
+        title="Limits and outages that lose the most, and what one more MW of limit would save",
         headers=("Branch", "By its limit, MWh", "By islands, MWh", "Saved, MWh/MW"),
         rows=[row[1:] for row in sorted(rows)[:_MOST_ROWS]],
     )

@@ -7,7 +7,7 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
-from gridrisk.errors import InputError
+from gridrisk.errors import InputError, listed
 from gridrisk.inputs.supplied import Hourly, Profile
 from gridrisk_tasks.adequacy.system import CONSTANT, Series, Varying
 from gridrisk_tasks.arrays import Floats
@@ -47,12 +47,19 @@ class Timeline:
                 f"{profile.file}: a year in it has {steps:,} rows, but one in {self._first.file} "
                 f"has {self.steps:,}. Give all series the same hours."
             )
+        starts = [f"{each.start:%d %B}" for each in (profile, self._first) if each.start]
+        if len(set(starts)) > 1:
+            raise InputError(
+                f"{profile.file}: it starts on {starts[0]}, but {self._first.file} on {starts[1]}. "
+                "Give all series the same hours."
+            )
         if years > 1:
-            self._with_years = self._with_years or profile
-            if years != (others := len(self._with_years.values)):
+            self._with_years = other = self._with_years or profile
+            if profile.years != other.years:
                 raise InputError(
-                    f"{profile.file}: it has {years} weather years, but {self._with_years.file} "
-                    f"has {others}. Give both the same years, or give one of them a single year."
+                    f"{profile.file}: it has the weather years {listed(profile.years)}, but "
+                    f"{other.file} has {listed(other.years)}. Give both the same, or one of them "
+                    "a single year."
                 )
 
     def varying(self, amounts: Sequence[Hourly], scales: Floats | float = 1.0) -> Varying:

@@ -62,7 +62,7 @@ def load_transfers(
 def _links(
     options: AdequacyOptions, grid: Grid, reading: Reading
 ) -> tuple[Links, dict[str, Rates]]:
-    filed, numbers, rates = grid.network.dc_links, grid.network.buses.number, {}
+    filed, numbers, rates = grid.network.dc_links, grid.network.buses.number, dict[str, Rates]()
     ends, sizes = (
         [*zip(filed.from_index, filed.to_index, strict=True)],
         [*zip(filed.max_mw, -filed.min_mw, strict=True)],
@@ -79,12 +79,8 @@ def _links(
         )
     for name, link in options.links.items():
         key = f"adequacy.links.{name}"
-        ends.append(
-            tuple(
-                live_bus(getattr(link, end), f"{key}.{end}", grid, reading)
-                for end in ("from_bus", "to_bus")
-            )
-        )
+        near = live_bus(link.from_bus, f"{key}.from_bus", grid, reading)
+        ends.append((near, live_bus(link.to_bus, f"{key}.to_bus", grid, reading)))
         sizes.append(
             (link.capacity_mw, link.capacity_mw if link.reverse_mw is None else link.reverse_mw)
         )

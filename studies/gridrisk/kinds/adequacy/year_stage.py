@@ -50,7 +50,7 @@ def _simulate_batch(shared: tuple[AdequacyInputs, Odds], batch: Batch) -> dict[s
     models = (inputs.model, *inputs.variants)
     observed = [simulate(model, inputs.cells, odds, seed, batch.cases) for model in models]
     indices = observed[0].indices
-    years_with_loss = np.count_nonzero(indices[:, 0])
+    years_with_loss = int(np.count_nonzero(indices[:, 0]))
     return observations.outputs(inputs, batch, observed, indices, years_with_loss) | {
         "indices": indices
     }
