@@ -24,6 +24,7 @@ benchmarks: .venv/.benchmarks
 	$(BIN)/python -m benchmarks.composite
 	$(BIN)/python -m benchmarks.whole_study
 	$(BIN)/python -m benchmarks.adequacy
+	$(BIN)/python -m benchmarks.reading
 	$(BIN)/python -m benchmarks.scaling
 
 validation: .venv/.test
