@@ -1,42 +1,38 @@
 """What Dask and Zarr cost, what a second worker buys, and how memory grows with the batches."""
 
-import os
+import select
 import shutil
 import subprocess
 import sys
 import tempfile
 import threading
 import time
-from concurrent.futures import ProcessPoolExecutor
-from contextlib import contextmanager
-from dataclasses import replace
-from multiprocessing import get_context
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from pathlib import Path
 
 import numpy as np
 import psutil
 import xarray as xr
 import zarr
-from distributed import Client, get_worker
+from distributed import Client
 from threadpoolctl import threadpool_limits
 
 import gridrisk
 from benchmarks.accuracy import print_table
-from gridrisk.kinds.composite.configuration_stage import BRANCH_OUTAGES
 from gridrisk_cluster.claim import take_claim
 from gridrisk_cluster.dask_executor import DaskExecutor
 from gridrisk_cluster.plan import Array, Plan, Stage
 from gridrisk_cluster.raw import RawStage, gather
 from gridrisk_cluster.runner import run_plans
 from gridrisk_cluster.store import Store
-from tests.support.processes import cluster_up
+from tests.support.processes import cluster_up, started
 
 STUDY = (
     "texas2000",
     {"composite.open": {"min_kv": 500, "areas": [5, 6]}, "composite.outage_depth": 2},
 )
-ROUNDS = 2
-WARM_UP = "rts24"
+TURNS_S = {"bare": 1.0, "1": 1.0, "2": 0.55}
+"""By contender: the bare loop, or so many workers. They then end at about the same time."""
 
 
 @contextmanager
@@ -46,36 +42,24 @@ def cluster(workers):
         yield client
 
 
-class TimedStudy(gridrisk.Study):
-    """Its workers add up the time that they spend in the stages' own functions."""
-
-    def plans(self):
-        def timed(function):
-            def call(*arguments):
-                started, answer = time.perf_counter(), function(*arguments)
-                spent = time.perf_counter() - started
-                vars(get_worker()).setdefault("own_seconds", []).append(spent)
-                return answer
-
-            return call
-
-        (plan,) = super().plans()
-        stages = [
-            replace(s, prepare=timed(s.prepare), compute=timed(s.compute)) for s in plan.stages
-        ]
-        return [replace(plan, stages=tuple(stages))]
+@contextmanager
+def raced():
+    """The part of a contender's work that is timed. It waits for its first turn."""
+    print("ready", flush=True)
+    sys.stdin.readline()
+    yield
+    print("done", flush=True)
 
 
-def on_cluster(study, workers, folder):
+def on_cluster(workers, out, timing=raced):
     """From the loaded study to the loaded result, on workers that have run a study before."""
+    study = gridrisk.load_study(*STUDY)
     with cluster(workers) as client:
         where = {"client": client, "progress": False, "overwrite": True}
-        gridrisk.run("rts24-reinforcement", folder / "warm", **where)
-        shutil.rmtree(folder / str(workers), ignore_errors=True)
-        started = time.perf_counter()
-        gridrisk.run(TimedStudy(**vars(study)), folder / str(workers), **where)
-        seconds = time.perf_counter() - started
-        return seconds, sum(client.run(lambda dask_worker: sum(dask_worker.own_seconds)).values())
+        gridrisk.run("rts24-reinforcement", out, **where)
+        shutil.rmtree(out)
+        with timing():
+            gridrisk.run(study, out, **where)
 
 
 class _Loaded(np.ndarray):
@@ -100,77 +84,69 @@ def _in_memory(output):
     return loaded
 
 
-def bare_loop(study, stored, then_write=True):
+def bare_loop(stored):
     """The same functions with no Dask, and with what they read already in memory."""
+    study = gridrisk.load_study(*STUDY)
     (plan,) = study.plans()
     raw = {
         name: _LoadedStage({key: _in_memory(each) for key, each in stage.items()})
         for name, stage in gather(Store.at(stored).existing(), plan.stages).items()
     }
-    gridrisk.run(
-        WARM_UP,
-        stored.with_name(f"warm{os.getpid()}"),
-        cluster="inline",
-        progress=False,
-        overwrite=True,
-    )
-    with threadpool_limits(1):
-        started = time.perf_counter()
+    gridrisk.run("rts24", stored.with_name("warm"), cluster="inline", progress=False)
+    with threadpool_limits(1), raced():
         for stage in plan.stages:
             shared = stage.prepare(plan.inputs, raw)
             for index in range(stage.batches):
-                outputs = stage.compute(shared, plan.batch(stage, index))
-                if stage.name == BRANCH_OUTAGES:
-                    last = stage, plan.batch(stage, index), outputs
-        looping = time.perf_counter() - started
+                stage.compute(shared, plan.batch(stage, index))
         study.kind.reduce(plan.inputs, raw)
-        seconds = time.perf_counter() - started
-    raw_stage, started = RawStage(Store.at(stored).existing(), last[0]), time.perf_counter()
-    for _ in range(10 * then_write):
-        raw_stage.write(*last[1:])
-    return seconds, seconds - looping, (time.perf_counter() - started) / 10
 
 
-def on_two_cores(study, stored):
-    """What the machine allows: the time of two bare loops at once, in processes that never talk."""
-    with ProcessPoolExecutor(2, mp_context=get_context("spawn")) as pool:
-        runs = [pool.submit(bare_loop, study, stored, False) for _ in range(2)]
-        return max(run.result()[0] for run in runs)
+def race(folder):
+    """The seconds that each contender ran for.
+
+    The speed of a shared machine drifts by far more than Dask costs. So the contenders take turns
+    of about a second, each with all its processes, while those of the others are suspended.
+    """
+    with ExitStack() as stack:
+        families, seconds = {}, dict.fromkeys(TURNS_S, 0.0)
+        for name in TURNS_S:
+            command = [sys.executable, "-m", __spec__.name, name, folder]
+            process = stack.enter_context(
+                started(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+            )
+            assert process.stdout.readline() == "ready\n"
+            families[name] = [process, *process.children(recursive=True)]
+            for each in families[name]:
+                each.suspend()
+            print(file=process.stdin, flush=True)
+        while families:
+            for name, family in list(families.items()):
+                began = time.perf_counter()
+                for each in family:
+                    each.resume()
+                is_done = select.select([family[0].stdout], [], [], TURNS_S[name])[0]
+                for each in family:
+                    with suppress(psutil.NoSuchProcess):
+                        each.suspend()
+                seconds[name] += time.perf_counter() - began
+                if is_done:
+                    assert families.pop(name)[0].stdout.readline() == "done\n"
+    return seconds.values()
 
 
 def speed(folder):
-    study = gridrisk.load_study(*STUDY)
-    # By turns, and the best of each, since the machine's speed drifts.
-    rounds = [
-        (on_cluster(study, 1, folder), bare_loop(study, folder / "1"), on_cluster(study, 2, folder))
-        for _ in range(ROUNDS)
-    ]
-    (one, inside_one), (bare, reducing, write), (two, inside_two) = map(
-        min, zip(*rounds, strict=True)
-    )
-    print("Seconds in each round:", [[round(run[0], 1) for run in each] for each in rounds])
-    yield (
-        f"Bare loop, {study.points[0].inputs.configurations.count} configurations",
-        f"{bare:.1f}",
-        "",
-    )
+    on_cluster(2, folder / "stored", nullcontext)
+    bare, one, two = race(folder)
+    yield "Bare loop", f"{bare:.1f}", ""
     yield "One worker", f"{one:.1f}", f"{one / bare - 1:+.1%} over the bare loop"
     yield "Two workers", f"{two:.1f}", f"{one / two:.2f} times as fast as one"
-    both = on_two_cores(study, folder / "1")
-    yield "Two bare loops at once", f"{both:.1f}", f"{2 * bare / both:.2f} times the work of one"
-    # These two compare times within one run, so the machine's drift between runs cancels.
-    own_one, own_two = inside_one + reducing, inside_two + reducing
-    yield (
-        "One worker, inside the bare loop's functions",
-        f"{own_one:.1f}",
-        f"{one / own_one - 1:+.1%} outside them",
-    )
-    yield (
-        "Two workers, inside them together",
-        f"{own_two:.1f}",
-        f"{own_two / two:.2f} workers kept busy",
-    )
-    yield "Writing one batch to a local disk", f"{write:.3f}", ""
+    (plan,) = gridrisk.load_study(*STUDY).plans()
+    store, stage = Store.at(folder / "stored").existing(), plan.stages[-2]
+    shared = stage.prepare(plan.inputs, gather(store, plan.before(stage)))
+    outputs, began = stage.compute(shared, plan.batch(stage, 1)), time.perf_counter()
+    for _ in range(10):
+        RawStage(store, stage).write(plan.batch(stage, 1), outputs)
+    yield f"Writing one batch of {stage.name}", f"{(time.perf_counter() - began) / 10:.3f}", ""
 
 
 def empty_batches(count):
@@ -216,7 +192,10 @@ def memory():
         ).split()
 
 
-if __name__ == "__main__" and sys.argv[1:]:
+if __name__ == "__main__" and sys.argv[2:]:
+    name, scratch = sys.argv[1], Path(sys.argv[2])
+    bare_loop(scratch / "stored") if name == "bare" else on_cluster(int(name), scratch / name)
+elif __name__ == "__main__" and sys.argv[1:]:
     empty_batches(int(sys.argv[1]))
 elif __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from string import Template
 
-from gridrisk.errors import InputError
+from gridrisk.errors import InputError, listed
 from gridrisk.examples import STUDY_FILE
 from gridrisk.inputs.network import read_network
 from gridrisk.inputs.rate_columns import TYPICAL
@@ -34,24 +34,36 @@ branches = "branches.csv"
 # common_mode = "towers.csv"  # Branches that fail together.
 
 [$kind]
+$options""")
+_OUTAGES = """\
 # flow = "ac"               # Or "dc".
 # outage_depth = 1          # How many are out at once.
-$options
+{}
 # [$kind.open]
 # min_kv = 100              # Only these branches go out. Or: areas = [$area]
-""")
+"""
 _OPTIONS = {
-    "composite": """\
+    "composite": _OUTAGES.format("""\
 # method = "convolution"    # Or "sampling", or "enumeration" for a few units.
 # shedding = "area"         # Or "bus".
 # load_levels = [70, 80, 90, 100]  # In per cent of installed capacity.
 # monitor = "case.mon"      # The branches whose overloads count.
-""",
-    "contingency": """\
+"""),
+    "contingency": _OUTAGES.format("""\
 # emergency_rating = "A"    # The rating after an outage.
 # slack = "reference"       # Or "distributed".
 # contingencies = "case.con"  # Your own list, or a table.
 # monitor = "case.mon"      # The branches and voltages that count.
+"""),
+    "adequacy": """\
+# flow = "dc"               # Or "transport", "none".
+# method = "sequential"     # Or "sampling"; or "exact", where flow is "none".
+years = 100                 # Raise it once you have seen how long these take.
+# precision = 0.02          # Stop when the standard error of EUE is this share of it.
+
+[load]
+# Without a profile, the case's own load holds all year.
+# profile = "load.csv"      # A row for each hour, with a column per_unit, or MW for each area.
 """,
 }
 _FORMULA_STARTS = tuple("=+-@\t")
@@ -60,7 +72,7 @@ _FORMULA_STARTS = tuple("=+-@\t")
 def write_starter(case: str, folder: Path, kind: str) -> tuple[Path, Network]:
     """Replaces no file. Returns the study file, and the network that was read."""
     if kind not in _OPTIONS:
-        raise InputError(f"--kind {kind}: choose from {' and '.join(_OPTIONS)}.")
+        raise InputError(f"--kind {kind}: choose from {listed(_OPTIONS)}.")
     network, typical = read_network(case), ReliabilityOptions()
     study = _STUDY.substitute(
         study=STUDY_FILE,
@@ -68,8 +80,7 @@ def write_starter(case: str, folder: Path, kind: str) -> tuple[Path, Network]:
         title=_quoted(Path(case.removeprefix("matpower:")).stem),
         file=_quoted(_seen_from(folder, case)),
         ratings=", ".join(network.rating_names),
-        options=_OPTIONS[kind],
-        area=_quoted(network.area_names[0]),
+        options=Template(_OPTIONS[kind]).substitute(kind=kind, area=_quoted(network.area_names[0])),
     )
     contents = {
         STUDY_FILE: study.encode(),
