@@ -62,7 +62,7 @@ years = 100                 # Raise it once you have seen how long these take.
 # precision = 0.02          # Stop when the standard error of EUE is this share of it.
 
 [load]
-# Without a profile, the case's own load holds all year.
+# peak_mw = 1000            # Without a profile, the load is the same all year.
 # profile = "load.csv"      # A row for each hour, with a column per_unit, or MW for each area.
 """,
 }

@@ -19,12 +19,14 @@ Table = TypeVar("Table", bound=Columns)
 
 @dataclass(frozen=True)
 class Additions:
-    """The outage data of what was added, by its row in the changed network."""
+    """The outage data of what was added, and what was removed, by row of the changed network."""
 
     unit_rate: dict[int, float] = field(default_factory=dict)
     branch_rate: dict[int, float] = field(default_factory=dict)
     branch_repair_h: dict[int, float] = field(default_factory=dict)
     branch_like: dict[int, int] = field(default_factory=dict)
+    removed_units: list[int] = field(default_factory=list)
+    removed_branches: list[int] = field(default_factory=list)
 
 
 def apply_changes(
@@ -43,16 +45,19 @@ def apply_changes(
     units = network.units.take(np.arange(len(network.units)))
     for label in options.remove_branches:
         with _matching("remove_branches", reading):
-            branches.in_service[equipment.branches_named(label)] = False
+            additions.removed_branches.extend(equipment.branches_named(label))
     for label, rating_mva in options.rerate_branches.items():
         with _matching("rerate_branches", reading):
             branches.ratings_mva[equipment.branches_named(label)] = rating_mva or np.inf
     for label in options.remove_units:
         with _matching("remove_units", reading):
-            units.in_service[equipment.unit_named(label)] = False
+            additions.removed_units.append(equipment.unit_named(label))
     for label, capacity_mw in options.rerate_units.items():
         with _matching("rerate_units", reading):
             units.capacity_mw[equipment.unit_named(label)] = capacity_mw
+    branches.in_service[additions.removed_branches] = units.in_service[additions.removed_units] = (
+        False
+    )
     return replace(network, branches=branches, units=units), additions
 
 

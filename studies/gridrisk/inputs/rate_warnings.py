@@ -36,9 +36,11 @@ def warn_of_rates(rows: Sequence[Row], findings: Findings) -> None:
         )
 
 
-def warn_of_idle_rows(matched: Mapping[int, Row], energised: Ints, findings: Findings) -> None:
+def warn_of_idle_rows(
+    matched: Mapping[int, Row], energised: Ints, removed: list[int], findings: Findings
+) -> None:
     """`energised` is by row of the whole network, and negative for what is out of service."""
-    if idle := [row for at, row in matched.items() if energised[at] < 0]:
+    if idle := [row for at, row in matched.items() if energised[at] < 0 and at not in removed]:
         findings.warning(
             f"{idle[0].file}, row {listed(row.number for row in idle)}: this matches nothing that "
             "is in service, so it is not used."

@@ -84,8 +84,8 @@ def load_outage_data(
         branch_rate[branch] = branch_rates[row.number]
         branch_repair_h[branch] = _repair_h(row, branch_rate[branch])
     _fill_in_additions(grid.additions, unit_rate, branch_rate, branch_repair_h)
-    warn_of_idle_rows(by_unit, grid.energised_unit, findings)
-    warn_of_idle_rows(by_branch, grid.failing_branch, findings)
+    warn_of_idle_rows(by_unit, grid.energised_unit, grid.additions.removed_units, findings)
+    warn_of_idle_rows(by_branch, grid.failing_branch, grid.additions.removed_branches, findings)
 
     units, branches = grid.energised.unit_rows, whole.fails_as[grid.energised.branch_rows]
     branch_rate, branch_repair_h = branch_rate[branches], branch_repair_h[branches]

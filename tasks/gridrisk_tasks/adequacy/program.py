@@ -7,6 +7,7 @@ becomes a row when it is first passed, and stays one while the same branches are
 from itertools import pairwise
 
 import numpy as np
+from highspy import HighsSolution
 from scipy import sparse
 
 from gridrisk_tasks.adequacy.desk import Desk
@@ -18,7 +19,7 @@ from gridrisk_tasks.adequacy.moment import IS_UNRELIEVED, LEAST_SHED_MW
 from gridrisk_tasks.adequacy.one_flow import UNSOLVED, WITHIN, find_factors, find_flows
 from gridrisk_tasks.adequacy.system import System
 from gridrisk_tasks.arrays import Flags, Floats, sum_by
-from gridrisk_tasks.curtailment.sharing import Sharing
+from gridrisk_tasks.curtailment.sharing import Optima, Sharing
 from gridrisk_tasks.curtailment.solver import Solver, optimum
 
 _COST = 1e4
@@ -77,7 +78,7 @@ class Program:
             if not (values[self._of[SHED]] > LEAST_SHED_MW).any():
                 break
             self._find_prices(np.array(solution.row_dual) / _COST)
-            if self._share(values, np.array(solution.row_dual) / _COST):
+            if self._share(solution, values):
                 break
         outcome.marks[IS_UNRELIEVED] = values[solver.size :].sum() > TOLERANCE_MW
 
@@ -199,23 +200,36 @@ class Program:
         outcome.limit_price[limits] = np.abs(gain[pipes])
         outcome.limit_mw[limits] = self._pipe_mw[(gain[pipes] < 0).astype(int), pipes]
 
-    def _share(self, values: Floats, duals: Floats) -> bool:
+    def _share(self, solution: HighsSolution, values: Floats) -> bool:
         """Even out the shedding. False if that brought new rows, and must be done again."""
-        offers, outcome, solver = self._desk.offers, self._desk.outcome, self._solver
+        offers, outcome = self._desk.offers, self._desk.outcome
         is_tied = (np.abs(outcome.price[self._places.load] - 1) < _TIE) & (offers.sheddable_mw > 0)
         if np.count_nonzero(is_tied) < 2:
             return True
         balance = self._balance_of_bus
         if (balance[self._from] == balance[self._to]).all() and self._share_evenly(values, is_tied):
             return True
-        is_free = np.abs(solver.highs.getSolution().col_dual) < _TIE * _COST
-        is_free[self._of[GIVE].start : self._of[TAKE].stop] = False
-        is_free[self._of[SHED]] = is_tied
-        sheds = self._of[SHED].start + np.flatnonzero(is_tied)
-        evened = self._sharing.even_out(
-            solver.highs, values, is_free, np.abs(duals) > _TIE, sheds, offers.sheddable_mw[is_tied]
+        self._sharing.even_out(self._optima(solution, values, is_tied), values)
+        return not self._adopt(values)
+
+    def _optima(self, solution: HighsSolution, values: Floats, is_tied: Flags) -> Optima:
+        """Stores stay as they are, since no two have the same cost."""
+        solver, of = self._solver, self._of
+        is_free = np.abs(solution.col_dual[: solver.size]) < _TIE * _COST
+        is_free[of[GIVE].start : of[TAKE].stop], is_free[of[SHED]] = False, is_tied
+        free, most_mw = np.flatnonzero(is_free), self._most_mw()
+        limits = np.reshape(solver.limits, (-1, solver.size))[:, free]
+        binds = np.abs(solution.row_dual[solver.balances :]) > _TIE * _COST
+        binding = sparse.vstack([solver.balance[:, free], limits[binds]], format="csr")
+        return Optima(
+            columns=free,
+            binding=binding if self._as_transport else binding.toarray(),
+            slack=limits[~binds],
+            room=(self._room_mw() - solution.row_value[solver.balances :])[~binds],
+            values=values[free],
+            most=most_mw[free],
+            load_mw=most_mw[free] * (free >= of[SHED].start),
         )
-        return not self._adopt(evened)
 
     def _share_evenly(self, values: Floats, is_tied: Flags) -> bool:
         """Usually the tied loads of an island can shed equal shares with nothing else changed."""

@@ -19,7 +19,7 @@ class Solver:
     def start(self, cost: Floats, balance: sparse.csr_array) -> None:
         highs, (self.balances, self.size) = self.highs, balance.shape
         self._columns, self._zeros = np.arange(self.size, dtype=np.int32), np.zeros(self.size)
-        self.rows = self.balances
+        self.rows, self.balance, self.limits = self.balances, balance, list[Floats]()
         highs.clearModel()
         highs.addVars(self.size, self._zeros, self._zeros)
         self.set_costs(cost)
@@ -45,6 +45,7 @@ class Solver:
         row = np.array([self.rows], dtype=np.int32)
         self.highs.addCol(self._overload_cost, 0, highspy.kHighsInf, 1, row, np.array([-1.0]))
         self.rows += 1
+        self.limits.append(coefficients)
 
 
 def new_highs(**options: float) -> highspy.Highs:
@@ -57,7 +58,14 @@ def new_highs(**options: float) -> highspy.Highs:
 def optimum(highs: highspy.Highs) -> highspy.HighsSolution:
     for _ in ("warm", "cold"):
         highs.run()
-        if (status := highs.getModelStatus()) == highspy.HighsModelStatus.kOptimal:
+        status = highs.getModelStatus()
+        if status == highspy.HighsModelStatus.kOptimal or _has_optimal_basis(highs):
             return highs.getSolution()
         highs.clearSolver()
     raise ArithmeticError(f"the curtailment program ended with {highs.modelStatusToString(status)}")
+
+
+def _has_optimal_basis(highs: highspy.Highs) -> bool:
+    """HiGHS calls one "unknown" if rounding parts its primal and dual objectives."""
+    info, is_unknown = highs.getInfo(), highs.getModelStatus() == highspy.HighsModelStatus.kUnknown
+    return is_unknown and info.num_primal_infeasibilities == info.num_dual_infeasibilities == 0
