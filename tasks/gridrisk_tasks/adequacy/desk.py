@@ -16,6 +16,7 @@ from gridrisk_tasks.adequacy.flows import FlowWork, new_flow_work
 from gridrisk_tasks.adequacy.grid import Grid
 from gridrisk_tasks.adequacy.islands import Islands, follow_outages, intact_islands
 from gridrisk_tasks.adequacy.moment import (
+    HAS_PRICES,
     IS_SOLVED,
     IS_UNRELIEVED,
     LEAST_SHED_MW,
@@ -86,6 +87,7 @@ def settle(
             places, grid, flows, islands, offers, dispatch, outcome
         )
     outcome.marks[IS_SOLVED] = outcome.marks[IS_UNRELIEVED] = 0
+    outcome.marks[HAS_PRICES] = 1
     if not is_settled:
         outcome.marks[PROGRAMS] += 1
         run_program(row)

@@ -44,7 +44,9 @@ def estimate_cells(sums: Floats, count: int, cells: Cells, control: Floats) -> E
             share**2 * (means[SQUARES, beyond] - extra**2),
         )
         spread = np.sum(terms, axis=0)
-        variance[own] = spread * (spread > _ROUNDING * terms[0])
+        variance[own] = np.where(spread > _ROUNDING * terms[0], spread, 0)
+        # What the samples never met is as unsure as the control says that it is large.
+        variance[own] += (count - 1) * (mean == 0) * control[own] ** 2
     return Estimate(value, np.sqrt(variance / (count - 1)) if count > 1 else np.nan * variance)
 
 

@@ -11,8 +11,9 @@ from gridrisk_tasks.compiled import nested_kernel
 
 LEAST_SHED_MW = 1e-7
 """At one bus. Less is rounding."""
-IS_SOLVED, IS_UNRELIEVED, PROGRAMS = range(3)
-"""What `Outcome.marks` holds. The last counts the moments that needed a program."""
+IS_SOLVED, IS_UNRELIEVED, HAS_PRICES, PROGRAMS = range(4)
+"""What `Outcome.marks` holds. Prices mean nothing if they come from the penalty on an overload.
+The last counts the moments that needed a program."""
 
 
 class Offers(NamedTuple):
@@ -71,7 +72,7 @@ def new_outcome(system: System, grid: Grid) -> Outcome:
         price=np.zeros(len(grid.layout.intact_island)),
         limit_price=np.zeros(len(grid.circuit.highest_mw) + links),
         limit_mw=np.zeros(len(grid.circuit.highest_mw) + links),
-        marks=np.zeros(3, dtype=np.int64),
+        marks=np.zeros(4, dtype=np.int64),
     )
 
 

@@ -15,7 +15,7 @@ from gridrisk_tasks.adequacy.dispatch import find_injections, places_of
 from gridrisk_tasks.adequacy.flows import TOLERANCE_MW, new_flow_work
 from gridrisk_tasks.adequacy.grid import Grid, Limits
 from gridrisk_tasks.adequacy.islands import CUT, ISLANDS, VERSION
-from gridrisk_tasks.adequacy.moment import IS_UNRELIEVED, LEAST_SHED_MW
+from gridrisk_tasks.adequacy.moment import HAS_PRICES, IS_UNRELIEVED, LEAST_SHED_MW
 from gridrisk_tasks.adequacy.one_flow import UNSOLVED, WITHIN, find_factors, find_flows
 from gridrisk_tasks.adequacy.system import System
 from gridrisk_tasks.arrays import Flags, Floats, sum_by
@@ -24,7 +24,7 @@ from gridrisk_tasks.curtailment.solver import Solver, optimum
 
 _COST = 1e4
 """Of one MW shed. The rest are in these units, each tier far below the last."""
-_DEMAND, _GIVING, _TAKING, _MOVING = 2e-3, 1e-3, 1e-4, 1e-9
+_OVERLOAD, _DEMAND, _GIVING, _TAKING, _MOVING = 1e3, 2e-3, 1e-3, 1e-4, 1e-9
 _TIE = 1e-6
 _LEAST_PRICE = 5e-3
 """A lower one may be the worth of stored energy, and not of shedding."""
@@ -52,7 +52,7 @@ class Program:
         self._sign = np.repeat([1.0, -1, 1, -1, 1, -1, 1], np.diff(ends))
         self._cost = np.repeat([_MOVING] * 4 + [0, 0, 1], np.diff(ends)) * _COST
         self._interfaces = limits.interfaces.toarray()[:, self._branches - piped :]
-        self._solver = Solver(_COST, dual_simplex_cost_perturbation_multiplier=0)
+        self._solver = Solver(_OVERLOAD * _COST, dual_simplex_cost_perturbation_multiplier=0)
         self._sharing, self._version = Sharing(), -1
         self._injection_mw, self._factors = np.zeros((2, self._buses))
 
@@ -81,6 +81,7 @@ class Program:
             if self._share(solution, values):
                 break
         outcome.marks[IS_UNRELIEVED] = values[solver.size :].sum() > TOLERANCE_MW
+        outcome.marks[HAS_PRICES] = outcome.limit_price.max(initial=0) < _OVERLOAD / 2
 
     def _follow_outages(self) -> None:
         islands, piped = self._desk.islands, slice(self._of[FORWARD].start, self._of[BACKWARD].stop)

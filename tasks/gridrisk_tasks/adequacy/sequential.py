@@ -22,7 +22,7 @@ from gridrisk_tasks.adequacy.moment import PROGRAMS
 from gridrisk_tasks.adequacy.screen import Lookout, look_ahead, new_lookout
 from gridrisk_tasks.adequacy.stores import advance_stores, start_year
 from gridrisk_tasks.adequacy.streams import YEAR_KEY, Word, stream, uniform
-from gridrisk_tasks.adequacy.system import System
+from gridrisk_tasks.adequacy.system import OUT, Maintenance, System
 from gridrisk_tasks.adequacy.tally import (
     INDICES,
     Observed,
@@ -33,7 +33,7 @@ from gridrisk_tasks.adequacy.tally import (
     record_loss,
     record_overload,
 )
-from gridrisk_tasks.arrays import Floats
+from gridrisk_tasks.arrays import Floats, Ints
 from gridrisk_tasks.compiled import kernel, nested_kernel
 from gridrisk_tasks.lanes import LANES
 
@@ -104,7 +104,7 @@ def _run_year(
     episodes: Episodes,
     year: _Year,
 ) -> None:
-    """It starts with its eve, which has the load of its last step and the outages of its first."""
+    """It starts with its eve, which is its last step with the forced outages of its first."""
     (first_row, scale, events, doubts, count), series, outcome = year, system.series, desk.outcome
     steps, holds, clock, is_eve = len(series.day), desk.offers.holds, 0.0, True
     event = taken = seen_event = int(np.int64(0))  # For a literal, Numba would compile twice.
@@ -117,6 +117,7 @@ def _run_year(
             event += 1
         if clock == 0:
             start_year(system.stores, desk.reserves)
+            _swap_maintenance(system.maintenance, steps, holds, OUT if is_eve else -OUT)
         step = steps - 1 if is_eve else int(clock)
         end = 1.0 if is_eve else min(step + 1.0, events.time[event])
         row, hours = first_row + step, (end - clock) * series.step_h
@@ -158,3 +159,11 @@ def _draw_conditions(system: System, state: Word) -> tuple[int, int]:
         for_load -= chance[level]
         level += 1
     return int(for_weather * (len(system.series.table) // len(system.series.day))), level
+
+
+@nested_kernel
+def _swap_maintenance(maintenance: Maintenance, steps: int, holds: Ints, change: int) -> None:
+    """From that of the first step to that of the last, or back."""
+    for at in range(len(maintenance.element)):
+        is_in_last, is_in_first = maintenance.end[at] == steps, maintenance.start[at] == 0
+        holds[maintenance.element[at]] += change * is_in_last - change * is_in_first

@@ -8,7 +8,7 @@ from gridrisk_tasks.adequacy.cells import HOURS, MONTHS, Cells
 from gridrisk_tasks.adequacy.desk import Desk
 from gridrisk_tasks.adequacy.grid import Grid
 from gridrisk_tasks.adequacy.islands import ISLANDS, OPEN, leader
-from gridrisk_tasks.adequacy.moment import IS_UNRELIEVED, LEAST_SHED_MW
+from gridrisk_tasks.adequacy.moment import HAS_PRICES, IS_UNRELIEVED, LEAST_SHED_MW
 from gridrisk_tasks.arrays import Floats, Ints
 from gridrisk_tasks.compiled import nested_kernel
 
@@ -96,7 +96,7 @@ def record_loss(tally: Tally, grid: Grid, desk: Desk, month: int, hour: int, hou
         add(current, touched, cells.eue_by_time + time, hours * place_mw[0])
     outcome = desk.outcome
     for bus in range(len(outcome.price)):
-        if outcome.price[bus] > 1e-4:
+        if outcome.price[bus] > 1e-4 and outcome.marks[HAS_PRICES]:
             add(current, touched, cells.bus_value + bus, hours * outcome.price[bus])
     _record_causes(tally, grid, desk, hours)
 
@@ -129,7 +129,7 @@ def _record_causes(tally: Tally, grid: Grid, desk: Desk, hours: float) -> None:
     for limit in range(len(outcome.limit_price) if worth else 0):
         price = outcome.limit_price[limit]
         share = price * (outcome.limit_mw[limit] + LEAST_SHED_MW) / worth
-        add(current, touched, cells.limit_value + limit, hours * price)
+        add(current, touched, cells.limit_value + limit, hours * price * outcome.marks[HAS_PRICES])
         add(current, touched, cells.limit_eue + limit, hours * (place_mw[0] - apart_mw) * share)
 
     # What islands add is shared among the open branches around those that are short.

@@ -38,7 +38,7 @@ class CurtailmentProgram:
         unit_cost = _PREFERENCE * np.arange(self._units) / self._units
         cost = _COST * np.concatenate([unit_cost, 1 + _PREFERENCE * np.arange(loads) / loads])
         balance = np.concatenate([np.ones(self._units), -np.ones(loads)])
-        self._solver = Solver(_COST)
+        self._solver = Solver(overload_cost=1e6 * _COST)
         self._solver.start(cost, sparse.csr_array(balance[None]))
 
     def solve(self, available_mw: Floats, excess_mw: Floats) -> Curtailment:

@@ -5,6 +5,7 @@ shedding does that, so it does not depend on where the solver started.
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import highspy
@@ -42,11 +43,10 @@ class Optima:
 
     def moved(self, moves: Floats, binds: Flags) -> "Optima":
         """With the slack rows that now bind."""
-        stack = sparse.vstack if sparse.issparse(self.binding) else np.vstack
-        binding = stack([self.binding, self.slack[binds]])
+        stack = partial(sparse.vstack, format="csr") if sparse.issparse(self.binding) else np.vstack
         return replace(
             self,
-            binding=binding.tocsr() if sparse.issparse(binding) else binding,
+            binding=stack([self.binding, self.slack[binds]]),
             slack=self.slack[~binds],
             room=(self.room - self.slack @ moves)[~binds],
             values=self.values + moves,

@@ -6,15 +6,17 @@ from scipy import sparse
 
 from gridrisk_tasks.arrays import Floats
 
-_OVERLOAD_COST = 1e6
-"""In MW shed. Leaving an overload is allowed at this price, so a hopeless state has an answer."""
+_TOLERANCE, _LOOSE_TOLERANCE = 1e-7, 1e-5
 
 
 class Solver:
-    """Columns that run from 0, rows that balance them, and limits that are added as they bind."""
+    """Columns that run from 0, rows that balance them, and limits that are added as they bind.
 
-    def __init__(self, shedding_cost: float, **options: float) -> None:
-        self.highs, self._overload_cost = new_highs(**options), _OVERLOAD_COST * shedding_cost
+    A limit may be passed at `overload_cost` for each MW, so that a hopeless state has an answer.
+    """
+
+    def __init__(self, overload_cost: float, **options: float) -> None:
+        self.highs, self._overload_cost = new_highs(**options), overload_cost
 
     def start(self, cost: Floats, balance: sparse.csr_array) -> None:
         highs, (self.balances, self.size) = self.highs, balance.shape
@@ -56,10 +58,16 @@ def new_highs(**options: float) -> highspy.Highs:
 
 
 def optimum(highs: highspy.Highs) -> highspy.HighsSolution:
-    for _ in ("warm", "cold"):
+    """Warm, then cold, and then to a few watts in place of a tenth of one."""
+    for tolerance in (None, None, _LOOSE_TOLERANCE):
+        if tolerance:
+            highs.setOptionValue("primal_feasibility_tolerance", tolerance)
         highs.run()
         status = highs.getModelStatus()
-        if status == highspy.HighsModelStatus.kOptimal or _has_optimal_basis(highs):
+        is_solved = status == highspy.HighsModelStatus.kOptimal or _has_optimal_basis(highs)
+        if tolerance:
+            highs.setOptionValue("primal_feasibility_tolerance", _TOLERANCE)
+        if is_solved:
             return highs.getSolution()
         highs.clearSolver()
     raise ArithmeticError(f"the curtailment program ended with {highs.modelStatusToString(status)}")

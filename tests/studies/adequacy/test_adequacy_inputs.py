@@ -104,6 +104,32 @@ def test_texas_loads_are_those_of_its_change_table():
             {},
             "starts on 01 July",
         ),
+        (
+            {"profile": "date,hour,pu\n2030-01-01,24,1\n2030-01-03,1,1\n"},
+            {},
+            "row 3: it is not one",
+        ),
+        ({"profile": "hour,pu\n14,1\n"}, {}, "its first hour is 14"),
+        (
+            {"profile": "pu\n1\n", "series": "month,day,hour,10:1\n7,1,1,1\n"},
+            {},
+            "on 01 July at 00",
+        ),
+        (
+            {"profile": "time,pu\n2030-01-01 12:00,1\n"},
+            {"load__start": "2030-01-01"},
+            "at 12:00, but",
+        ),
+        ({"profile": "1,2\n0.8,0.9\n"}, {}, "its loads look like shares"),
+        (
+            {"maintenance": "name,first_day,days\nd,1,1\n"},
+            {
+                "method": "exact",
+                "flow": "none",
+                "demand_response": {"d": {"bus": 20, "power_mw": 1}},
+            },
+            "cannot maintain demand response",
+        ),
         ({"profile": "year,pu\n1,1\n1,1\n2,1\n"}, {}, "weather years have 1, 2 hours"),
         (
             {"profile": "pu\n1\n1\n", "series": "10:1\n1\n"},

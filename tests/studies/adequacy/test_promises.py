@@ -184,9 +184,7 @@ def test_capacity_credit_is_where_a_search_finds_it(method, index):
     result = run_adequacy("rts24-adequacy", flow="none", method=method, credit=credit, **sizes)
     for name, value in expected.items():
         if method == "exact":
-            assert float(result[name]) == pytest.approx(
-                value, rel=0.001 if index == "eue" else 0.01
-            )
+            assert float(result[name]) == pytest.approx(value, abs=0.01)
         else:
             assert_agrees(result, name, value)
             assert result[f"{name}_low"] < result[name] < result[f"{name}_high"]
@@ -198,3 +196,31 @@ def test_a_battery_that_never_runs_out_is_firm(ring_study):
     result = run_adequacy(ring_study, years=40, storage=battery, credit={"resources": "big"})
     assert float(result.efc) == pytest.approx(20)
     assert "Equivalent firm capacity" in summary_text(result)
+
+
+@pytest.mark.parametrize(("index", "efc"), [("eue", 90), ("lolh", 100)])
+def test_the_credit_of_a_plant_far_larger_than_the_need(tmp_path, index, efc):
+    tables = {
+        "units": "bus,forced_outage_rate,mttr_h\n1,0.1,1\n",
+        "profile": column("pu", [1] * 24),
+    }
+    study = write_adequacy(tmp_path, two_buses(120), **tables)
+    plant = {"bus": 1, "capacity_mw": 300, "forced_outage_rate": 0.1, "repair_h": 1}
+    options = {"flow": "none", "plants": {"p": plant}, "credit": {"resources": "p", "index": index}}
+    assert float(run_adequacy(study, method="exact", **options).efc) == pytest.approx(efc, abs=0.01)
+    sampled = run_adequacy(study, years=2000, **options)
+    assert sampled.efc_low < efc < sampled.efc_high
+
+
+@pytest.mark.parametrize(("case", "rating_scale"), [("case2383wp", 0.9), ("case1354pegase", 0.7)])
+def test_bus_figures_are_unique_on_a_large_stressed_grid(tmp_path, case, rating_scale):
+    study = write_adequacy(tmp_path, profile=column("per_unit", [0.9, 1, 1.05]))
+    options = {
+        "network__file": f"matpower:{case}",
+        "network__rating_scale": rating_scale,
+        "years": 2,
+    }
+    options["reliability__typical_unit_rate"] = 0.1
+    screened, solved = (run_adequacy(study, screening=each, **options) for each in (True, False))
+    assert screened.cause_eue.sel(cause="congestion") > 1
+    np.testing.assert_allclose(screened.bus_eue, solved.bus_eue, atol=1e-3)

@@ -44,7 +44,7 @@ def test_the_store_that_would_last_longest_gives_first(run):
 
 
 def test_a_reservoir_fills_from_its_inflow_and_leaks(run):
-    lake = {**BATTERY, "charge_mw": 0, "initial_share": 0, "inflow": "river", "loss_per_hour": 0.5}
+    lake = {**BATTERY, "initial_share": 0, "inflow": "river", "loss_per_hour": 0.5}
     result = run([50, 50, 130, 130], column("river MW", [8, 12, 3, 0]), storage={"lake": lake})
     np.testing.assert_allclose(
         result.hour_eue[:4], [0, 0, 30 - 3 - (8 / 2 + 12) / 2, 30], atol=1e-6
@@ -69,3 +69,13 @@ def test_load_that_is_put_off_is_served_when_there_is_room(run):
 
 def test_a_loss_that_runs_over_the_new_year_is_one_event(run):
     assert run([120, 50, 50, 120]).lolf == 1
+
+
+@pytest.mark.parametrize("first_hour", [1, 2, 4])
+def test_maintenance_is_one_event_wherever_it_starts(tmp_path, first_hour):
+    tables = {
+        "profile": column("load_mw", [50] * 4),
+        "maintenance": f"bus,first_hour,hours\n1,{first_hour},2\n",
+    }
+    result = run_adequacy(write_adequacy(tmp_path, two_buses(), **tables), years=2)
+    assert (result.lolh, result.lolf) == (2, 1)

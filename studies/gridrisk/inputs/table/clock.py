@@ -1,6 +1,7 @@
 """The columns of a series that tell the time. They are optional, and checked where given."""
 
 from datetime import datetime, timedelta
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ from gridrisk.errors import Findings, InputError, listed
 from gridrisk.inputs.table.columns import plain_header
 from gridrisk.inputs.table.dates import date_order, parse_time
 from gridrisk.inputs.table.numbers import CellError
-from gridrisk_tasks.arrays import Ints
+from gridrisk_tasks.arrays import Floats, Ints
 
 _ROLES = {
     **dict.fromkeys(("year", "weatheryear"), "year"),
@@ -41,39 +42,62 @@ def read_clock(
     clock: Clock, numbers: Ints, name: str, date_format: str | None, findings: Findings
 ) -> tuple[datetime | None, list[str], Ints]:
     """When the table starts, if it says; its weather years; and its rows by those and by hour."""
-    times = _times(clock, numbers, name, date_format)
+    hour = pd.to_numeric(pd.Series(clock.get("hour", [])), errors="coerce").to_numpy(float)
+    times = _starts(_dates(clock, numbers, name, date_format), hour, name, findings)
     year = np.array(clock.get("year", [""] * len(numbers)))
-    if times and "year" not in clock and len(numbers) > _LEAP_YEAR_H:
-        # By the start of each hour, in case the times are those of their ends.
-        late = times[0] - times[0].replace(hour=0, minute=0)
-        year = np.array([(time - late).year for time in times])
+    if "time" in clock and "year" not in clock and len(numbers) > _LEAP_YEAR_H:
+        year = np.array([(time - timedelta(hours=times[0].hour)).year for time in times])
     firsts = np.flatnonzero(year[1:] != year[:-1]) + 1
     if len(firsts) >= len(set(year)):
         raise InputError(f"{name}: the rows of a year are not all together. Sort them by time.")
-    is_next = np.ones(len(numbers) - 1, dtype=np.bool_)
-    if "hour" in clock:
-        hour = pd.to_numeric(pd.Series(clock["hour"]), errors="coerce").to_numpy(float)
-        is_next = (np.diff(hour) == 1) | ((np.diff(hour) == 1 - _DAY_H) & (hour[1:] <= 1))
-    elif times:
-        is_next = np.diff(np.array(times)) == timedelta(hours=1)
+    is_next = np.array([_follows(*pair) for pair in pairwise(times)] or True) & np.ones(
+        len(year) - 1, bool
+    )
+    if len(hour):
+        is_next &= (np.diff(hour) == 1) | ((np.diff(hour) == 1 - _DAY_H) & (hour[1:] <= 1))
     is_next[firsts - 1] = True
     if not is_next.all():
         raise InputError(
             f"{name}, row {numbers[1 + np.argmin(is_next)]}: it is not one hour after the row "
             "above. Give every hour once, in order, and without daylight saving."
         )
-    if times and times[0].tzinfo:
-        findings.notice(f"{name} has offsets from UTC, so its days and hours are taken in UTC.")
-    start = times[0].replace(tzinfo=None) if times else None
+    if len(hour) and not times and not hour[0] <= 1:
+        raise InputError(f"{name}: its first hour is {clock['hour'][0]}. Add a column of dates.")
     rows = _same_length(np.split(np.arange(len(numbers)), firsts), name, findings)
+    start = times[0].replace(tzinfo=None) if times else None
     return start, [str(each).removesuffix(".0") for each in year[rows[:, 0]]], rows
 
 
-def _times(clock: Clock, numbers: Ints, name: str, date_format: str | None) -> list[datetime]:
+def _follows(before: datetime, time: datetime) -> bool:
+    """Dates may have no year, and many tables leave out 29 February."""
+    expected = before + timedelta(hours=1)
+    is_leap_day = (expected.month, expected.day) == (2, 29)
+    allowed = (expected, expected + timedelta(days=is_leap_day))
+    return any(each.timetuple()[1:5] == time.timetuple()[1:5] for each in allowed)
+
+
+def _starts(dates: list[datetime], hour: Floats, name: str, findings: Findings) -> list[datetime]:
+    """Of each row's hour. Hours from 1, and whole days from 1:00, are named by their ends."""
+    if dates and dates[0].tzinfo:
+        findings.notice(f"{name} has offsets from UTC, so its days and hours are taken in UTC.")
+    elif dates and len(hour) and not any(date.hour for date in dates) and np.isfinite(hour).all():
+        of_day = (hour - (0 if (hour == 0).any() else 1)) % _DAY_H
+        return [date + timedelta(hours=each) for date, each in zip(dates, of_day, strict=True)]
+    elif dates and dates[0].hour == 1 and len(dates) % _DAY_H == 0:
+        findings.notice(f"{name} starts at 1:00, so its times are taken as the ends of the hours.")
+        return [date - timedelta(hours=1) for date in dates]
+    return dates
+
+
+def _dates(clock: Clock, numbers: Ints, name: str, date_format: str | None) -> list[datetime]:
     texts = clock.get("time", [])
-    if not texts and {"year", "month", "day", "hour"} <= clock.keys():
-        dates = zip(clock["year"], clock["month"], clock["day"], strict=True)
-        texts = ["-".join(part.removesuffix(".0") for part in date) for date in dates]
+    if not texts and {"month", "day", "hour"} <= clock.keys():
+        days = [
+            f"{m}-{d}".replace(".0", "") for m, d in zip(clock["month"], clock["day"], strict=True)
+        ]
+        other = "2024" if {"2-29", "02-29"}.intersection(days) else "2001"
+        years = (each.removesuffix(".0") for each in clock.get("year", [""] * len(days)))
+        texts = [f"{y if len(y) == 4 else other}-{day}" for y, day in zip(years, days, strict=True)]
     form, parsed = date_format or date_order(texts), dict[str, datetime]()
     for text, number in zip(texts, numbers, strict=False):
         try:

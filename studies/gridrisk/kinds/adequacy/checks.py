@@ -47,6 +47,16 @@ def _can_run_out(source: Source) -> bool:
     return not (store.is_demand and is_steady and is_endless and not source.rates.unavailability)
 
 
+def check_maintenance(options: AdequacyOptions, system: System, reading: Reading) -> None:
+    if (
+        options.method == "exact"
+        and np.isin(system.maintenance.element, system.stores.source).any()
+    ):
+        reading.refuse_option(
+            "adequacy.method", 'is exact, which cannot maintain demand response. Use "sequential".'
+        )
+
+
 def check_year(options: AdequacyOptions, system: System, reading: Reading) -> None:
     causes, series = system.causes, system.series
     if (hours := round(series.steps * series.step_h, 6)) not in YEAR_H:

@@ -37,6 +37,8 @@ def load_demand(
     options: LoadOptions, grid: Grid, year: SuppliedYear, timeline: Timeline, reading: Reading
 ) -> Loads:
     """Raises `InputError`."""
+    if options.start:
+        timeline.start = datetime.fromisoformat(options.start)
     network = grid.network
     filed_mw = network.buses.load_mw.clip(min=0)
     share, followed = np.zeros(len(filed_mw)), np.full(len(filed_mw), 0.0, dtype=object)
@@ -51,8 +53,6 @@ def load_demand(
         raise InputError(f"{grid.equipment.file}: no bus has load. Set one, or give load.profile.")
     share *= options.peak_mw / np.max(total_mw) if options.peak_mw else options.scale
     flat_mw = _added_mw(options, network, filed_mw, reading)
-    if options.start:
-        timeline.start = datetime.fromisoformat(options.start)
     buses = np.flatnonzero(share + flat_mw > 0)
     return Loads(
         bus=buses,
@@ -82,17 +82,23 @@ def _groups(
         reading.findings.notice("No load.profile is given: the case's own load holds all year.")
         return [(everywhere, float(filed_mw.sum()))]
     table = _read_profile(options.profile, network, reading)
-    timeline.start = table.start or timeline.start
+    timeline.start = timeline.start if options.start else table.start or timeline.start
     kinds = [plain_header(header) for header in table.headers]
     profiles = table.profiles()
+    is_small = table.values.sum(axis=2).max() <= min(1.5 * len(kinds), filed_mw.sum() / 10)
     if not (_PER_UNIT | _SYSTEM_MW).intersection(kinds) or _places(table.headers[0], network):
-        return list(zip(_buses_of_columns(table, network), profiles, strict=True))
+        groups = _buses_of_columns(table, network)
+        if is_small:
+            raise InputError(
+                f"{table.file}: its loads look like shares. Give those of parts in MW."
+            )
+        return list(zip(groups, profiles, strict=True))
     if len(kinds) > 1:
         raise InputError(
             f"{table.file}: it has {listed(table.headers)}. Give the load of the whole system in "
             "one column, or that of its parts, but not both."
         )
-    if kinds[0] in _SYSTEM_MW and table.values.max() <= min(_MOST_PER_UNIT, filed_mw.sum() / 10):
+    if kinds[0] in _SYSTEM_MW and is_small:
         raise InputError(f"{table.file}: {table.headers[0]} is too small for MW. Head it per_unit.")
     if kinds[0] in _PER_UNIT and (is_large := table.values[..., 0] > _MOST_PER_UNIT).any():
         raise InputError(

@@ -12,7 +12,12 @@ from gridrisk.inputs.plausibility import network_warnings
 from gridrisk.inputs.reading import Reading
 from gridrisk.inputs.reliability import OutageData, load_outage_data
 from gridrisk.kinds.adequacy.assembly import add_stand_ins, build_sources, build_stores
-from gridrisk.kinds.adequacy.checks import check_method, check_year, note_assumptions
+from gridrisk.kinds.adequacy.checks import (
+    check_maintenance,
+    check_method,
+    check_year,
+    note_assumptions,
+)
 from gridrisk.kinds.adequacy.demand import load_demand
 from gridrisk.kinds.adequacy.fleet import load_fleet
 from gridrisk.kinds.adequacy.maintenance import load_maintenance
@@ -92,6 +97,7 @@ def _assemble(
         series=timeline.series(),
     )
     check_method(study, fleet, year, grid, reading)
+    check_maintenance(options, system, reading)
     check_year(options, system, reading)
     note_assumptions(study, fleet, transfers.network, data, reading)
     try:
@@ -134,7 +140,11 @@ def describe(inputs: AdequacyInputs) -> list[str]:
         f"{counted(series.weather_years, 'weather year')} of {series.steps * series.step_h:,g} "
         f"hours, with {counted(len(system.causes.key), 'cause')} of outages.",
         f"Flow {options.flow}, {options.method}{work[options.method]}.",
-        *([f"Capacity credit repeats it {len(inputs.variants)} times."] if inputs.resource else []),
+        *(
+            [f"Capacity credit repeats it {len(inputs.variants)} times or more."]
+            if inputs.resource
+            else []
+        ),
     ]
 
 

@@ -39,7 +39,7 @@ def load_maintenance(
     first_link, steps, windows = len(fleet) + len(transfers.network.branches), timeline.steps, []
     named = {each.name: at for at, each in enumerate(fleet)}
     named |= {name: at for at, name in enumerate(transfers.link_rates, first_link)}
-    first_time = timeline.times[0].to_pydatetime()
+    first_time = timeline.first_time
     for row in read_table(source, _COLUMNS, reading) if source else []:
         if row.refused:
             continue
@@ -85,6 +85,8 @@ def _elements(
     if len(given) != 1 or ("from_bus" in values) != ("to_bus" in values):
         raise NoMatchError("give a bus and an id, or a from_bus and a to_bus, or a name.")
     if "name" in values:
+        if values["name"] in transfers.idle_links:
+            return []
         if values["name"] not in named:
             raise NoMatchError(
                 f"nothing is named {values['name']}. {suggest(values['name'], named)}"

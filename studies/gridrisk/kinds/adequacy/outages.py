@@ -100,9 +100,13 @@ def with_rate_factors(
     changed = []
     for cause in causes:
         own = [columns[name] for name in (cause.name.casefold(), *cause.groups) if name in columns]
-        changed.append(
-            replace(cause, rates=replace(cause.rates, failure_factor=own[0])) if own else cause
-        )
+        factor = cause.rates.failure_factor
+        if own and isinstance(factor, Profile):
+            timeline.admit(own[0])
+            factor = replace(own[0], values=own[0].values * factor.values)
+        elif own:
+            factor = own[0]
+        changed.append(replace(cause, rates=replace(cause.rates, failure_factor=factor)))
     return changed
 
 

@@ -1,6 +1,6 @@
 """The stages of an adequacy study, in order."""
 
-from gridrisk.kinds.adequacy.exact_stage import convolution_stage
+from gridrisk.kinds.adequacy.exact_stage import convolution_stage, credit_stage
 from gridrisk.kinds.adequacy.inputs import AdequacyInputs
 from gridrisk.kinds.adequacy.state_stages import state_stage, tuning_stage
 from gridrisk.kinds.adequacy.year_stage import year_stage
@@ -12,6 +12,8 @@ def plan(inputs: AdequacyInputs) -> tuple[Stage, ...]:
     if options.method == "sequential":
         return (year_stage(inputs),)
     if options.method == "exact":
+        if inputs.resource and options.credit:
+            return convolution_stage(inputs), credit_stage(inputs.resource, options.credit.index)
         return (convolution_stage(inputs),)
     return (
         *([convolution_stage(inputs)] if options.control_variate else []),

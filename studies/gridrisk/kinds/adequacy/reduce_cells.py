@@ -21,6 +21,7 @@ def labels(inputs: AdequacyInputs) -> dict[str, Any]:
         "month": np.arange(1, MONTHS + 1),
         "hour": np.arange(HOURS),
         "cause": np.array(CAUSES),
+        "lole_is_at_peak": int(inputs.options.method != "sequential"),
         "installed_mw": inputs.installed_mw,
         "peak_load_mw": loads.forecast_mw.total(series).max() + loads.flat_mw.sum(),
         "year_h": series.steps * series.step_h,

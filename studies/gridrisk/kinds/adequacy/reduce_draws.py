@@ -1,4 +1,4 @@
-"""The figures that come from the draws themselves: spreads, bounds and capacity credit."""
+"""The figures that come from the draws themselves: their spread, and bounds on what they missed."""
 
 from typing import Any
 
@@ -25,7 +25,6 @@ _QUANTILES = np.array(
 )
 _RUNNING_POINTS = 24
 _FEW_EVENTS = 30
-_NORMAL_95 = 1.959964
 
 
 def drawn(inputs: AdequacyInputs, stage: StageOutputs, moments: Floats) -> dict[str, Any]:
@@ -103,28 +102,3 @@ def unseen(
     return {"lolh_bound": hours}, [
         f"None of {draws} {lost}. With 95 % confidence, that takes under {hours:.2g} hours a year."
     ]
-
-
-def credits(
-    inputs: AdequacyInputs, variants: Floats, count: int | None, notices: list[str]
-) -> dict[str, Any]:
-    """`variants` holds exact means by cell if there is no `count`, and otherwise sums."""
-    if (resource := inputs.resource) is None or inputs.options.credit is None:
-        return {}
-    values: dict[str, Any] = {"credited_mw": resource.capacity_mw.sum()}
-    if count is None:
-        means = variants[:, getattr(inputs.cells, inputs.options.credit.index)]
-        found = resource.credits(means, np.outer(means, means), 1)
-    else:
-        found = resource.credits(variants[:, 0], variants[:, 1:], count)
-    for name, credit in zip(("elcc", "efc"), found, strict=True):
-        values[name] = credit.value if count is None else credit
-        if count is not None:
-            values[f"{name}_low"] = credit.value - _NORMAL_95 * credit.stderr
-            values[f"{name}_high"] = credit.value + _NORMAL_95 * credit.stderr
-        if np.isnan(credit.value):
-            notices.append(
-                f"No {name.upper()} was found: either no load was lost to compare by, or it is "
-                f"above {resource.amounts_mw[-1]:,.0f} MW."
-            )
-    return values

@@ -70,7 +70,7 @@ def with_series(
         names.sort(key=lambda name: name == source.fuel.casefold())
         if names and names[0] in columns and not source.store:
             followers.setdefault(names[0], []).append(at)
-        elif source.name in wanted and columns:
+        elif source.name in wanted:
             reading.findings.notice(f"Plant {source.name} has no series, so it is always at hand.")
     for name, own in followers.items():
         column, capacity_mw = columns[name], sum(fleet[at].capacity_mw for at in own)

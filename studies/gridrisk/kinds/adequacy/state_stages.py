@@ -81,7 +81,7 @@ def _prepare(inputs: AdequacyInputs, raw: Gathered) -> _Shared:
     space = StateSpace(copper_plate(inputs))
     mixture = Mixture(**raw[TUNING]) if TUNING in raw else space.plain()
     return _Shared(
-        inputs, space, mixture, raw[CONVOLUTION]["means"][0] if CONVOLUTION in raw else None
+        inputs, space, mixture, raw[CONVOLUTION]["means"] if CONVOLUTION in raw else None
     )
 
 

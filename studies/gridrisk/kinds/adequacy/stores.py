@@ -8,7 +8,9 @@ from gridrisk_tasks.adequacy.system import Rating
 
 
 def storage_of(name: str, storage: Storage, inflow_mw: Hourly) -> Store:
-    charge_mw = storage.power_mw if storage.charge_mw is None else storage.charge_mw
+    charge_mw = storage.charge_mw
+    if charge_mw is None:
+        charge_mw = 0.0 if storage.inflow else storage.power_mw
     return Store(
         name=name,
         ratings={

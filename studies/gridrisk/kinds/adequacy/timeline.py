@@ -14,6 +14,7 @@ from gridrisk_tasks.arrays import Floats
 
 YEAR_H = (8736, 8760, 8784)
 """52 weeks, a year and a leap year."""
+_WHEN = "%d %B at %H:%M"
 _MOST_NUMBERS = 250_000_000
 
 
@@ -32,12 +33,14 @@ class Timeline:
         return self._first.values.shape[1] if self._first else round(YEAR_H[1] / self.step_h)
 
     @property
-    def times(self) -> pd.DatetimeIndex:
+    def first_time(self) -> datetime:
         # Both years start on a Monday, as weekly profiles do.
-        start = self.start or datetime(2024 if self.steps * self.step_h > YEAR_H[1] else 2001, 1, 1)
-        return pd.Timestamp(start) + pd.to_timedelta(
-            np.arange(self.steps) * self.step_h, unit="h"
-        ).round("s")
+        return self.start or datetime(2024 if self.steps * self.step_h > YEAR_H[1] else 2001, 1, 1)
+
+    @property
+    def times(self) -> pd.DatetimeIndex:
+        elapsed = pd.to_timedelta(np.arange(self.steps) * self.step_h, unit="h")
+        return pd.Timestamp(self.first_time) + elapsed.round("s")
 
     def admit(self, profile: Profile) -> None:
         self._first = self._first or profile
@@ -47,11 +50,12 @@ class Timeline:
                 f"{profile.file}: a year in it has {steps:,} rows, but one in {self._first.file} "
                 f"has {self.steps:,}. Give all series the same hours."
             )
-        starts = [f"{each.start:%d %B}" for each in (profile, self._first) if each.start]
-        if len(set(starts)) > 1:
+        if self._first is profile:
+            self.start = self.start or profile.start
+        if profile.start and f"{profile.start:{_WHEN}}" != (start := f"{self.first_time:{_WHEN}}"):
             raise InputError(
-                f"{profile.file}: it starts on {starts[0]}, but {self._first.file} on {starts[1]}. "
-                "Give all series the same hours."
+                f"{profile.file}: it starts on {profile.start:{_WHEN}}, but the study's year on "
+                f"{start}. Give all series the same hours, and load.start their first."
             )
         if years > 1:
             self._with_years = other = self._with_years or profile

@@ -25,6 +25,8 @@ class Transfers:
     interface_names: list[str]
     link_rates: dict[str, Rates]
     """By each link's name, in order."""
+    idle_links: list[str]
+    """Those that a copper plate has no use for."""
 
 
 def load_transfers(
@@ -35,8 +37,9 @@ def load_transfers(
         _interface(*each, list(link_rates), grid, reading) for each in options.interfaces.items()
     ]
     interfaces, rows = [*year.interfaces, *own], grid.energised.branch_rows.tolist()
-    network, rating_mw = grid.network, grid.rating_mw
+    network, rating_mw, idle_links = grid.network, grid.rating_mw, []
     if options.flow == "none":
+        idle_links = list(link_rates)
         network = replace(network, branches=network.branches.take(np.zeros(0, dtype=np.int64)))
         links = Links(*(each[:0] for each in links))  # type: ignore[arg-type]
         interfaces, rows, link_rates, rating_mw = [], [], {}, rating_mw[:0]
@@ -56,7 +59,13 @@ def load_transfers(
         links=links,
     )
     names = [each.name for each in interfaces]
-    return Transfers(network=network, limits=limits, interface_names=names, link_rates=link_rates)
+    return Transfers(
+        network=network,
+        limits=limits,
+        interface_names=names,
+        link_rates=link_rates,
+        idle_links=idle_links,
+    )
 
 
 def _links(

@@ -114,6 +114,7 @@ _CATALOGUE = {
         },
     ),
     **on(
+        lole_is_at_peak=(NO_UNIT, "1 if lole judges a day by its peak alone"),
         installed_mw=("MW", "capacity of all sources and stores"),
         peak_load_mw=("MW", "highest forecast load"),
         year_h=("h", "length of the year"),
