@@ -229,7 +229,7 @@ class Program:
             room=(self._room_mw() - solution.row_value[solver.balances :])[~binds],
             values=values[free],
             most=most_mw[free],
-            load_mw=most_mw[free] * (free >= of[SHED].start),
+            load_mw=np.where(free >= of[SHED].start, most_mw[free], 0),
         )
 
     def _share_evenly(self, values: Floats, is_tied: Flags) -> bool:
