@@ -7,6 +7,7 @@ from gridrisk.errors import InputError, RunError
 
 if TYPE_CHECKING:
     from gridrisk.inputs.network import read_network
+    from gridrisk.report.api import export, figures, tables, write_report
     from gridrisk.service.handle import Handle
     from gridrisk.service.running import resume, run
     from gridrisk.service.stored import open_result
@@ -20,12 +21,16 @@ __all__ = [
     "Network",
     "RunError",
     "Study",
+    "export",
+    "figures",
     "load_study",
     "open_result",
     "read_network",
     "resume",
     "run",
     "submit",
+    "tables",
+    "write_report",
 ]
 
 # Imported on first use, so that `gridrisk --help` does not wait for NumPy, Dask and Numba.
@@ -33,12 +38,16 @@ _HOMES = {
     "Handle": "gridrisk.service.handle",
     "Network": "gridrisk_tasks.network.model",
     "Study": "gridrisk.study",
+    "export": "gridrisk.report.api",
+    "figures": "gridrisk.report.api",
     "load_study": "gridrisk.study",
     "open_result": "gridrisk.service.stored",
     "read_network": "gridrisk.inputs.network",
     "resume": "gridrisk.service.running",
     "run": "gridrisk.service.running",
     "submit": "gridrisk.service.submitting",
+    "tables": "gridrisk.report.api",
+    "write_report": "gridrisk.report.api",
 }
 
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import gridrisk
-from gridrisk.cli import clusters, results, runs, studies
+from gridrisk.cli import clusters, reports, results, runs, studies
 from gridrisk.errors import InputError, RunError, counted
 
 BAD_INPUT, FAILED_RUN = 2, 1
@@ -21,7 +21,7 @@ app = typer.Typer(
 for command in (
     *(runs.run, studies.init, studies.check, studies.examples),
     *(runs.submit, runs.status, runs.cancel, runs.resume),
-    *(results.show, results.query, results.compare),
+    *(results.show, results.query, results.compare, reports.report, reports.export),
 ):
     app.command()(command)
 app.add_typer(clusters.app, name="cluster")

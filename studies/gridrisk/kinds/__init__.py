@@ -9,6 +9,7 @@ import xarray as xr
 
 from gridrisk.inputs.reading import Reading
 from gridrisk.options import StudyOptions
+from gridrisk.report.content import Report, Source
 from gridrisk.report.summary import Summary
 from gridrisk_cluster.plan import Gathered, Stage
 
@@ -37,6 +38,8 @@ class Kind:
     summarise: Callable[[xr.Dataset], Summary]
     warn: Callable[[Any], Iterable[str]] | None = None
     """What is likely wrong in the inputs, and is looked for only by `check`."""
+    report: Callable[[Source], Report] | None = None
+    """The answer, plots and tables of `report` and `export`. Without it, they are plain."""
 
 
 def find_kind(name: str) -> Kind:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,19 +12,30 @@ from gridrisk.queries.figures import STDERR
 from gridrisk.report.summary import SummaryTable, figure, with_error
 from gridrisk.report.terminal import table_text
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_FORMULA_STARTS = ("=", "+", "-", "@")
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\ufffe\uffff]")
 _DIGITS = 6
 
 
 def as_text(frame: pd.DataFrame, form: str, units: Mapping[str, str]) -> str:
     if form == "csv":
-        return frame.map(_never_a_formula).to_csv(index=False, lineterminator="\n").rstrip("\n")
+        return as_csv(frame).rstrip("\n")
     if form == "json":
         rows = [
             {key: _as_json(value) for key, value in row.items()} for row in frame.to_dict("records")
         ]
         return "[\n" + ",\n".join(json.dumps(row) for row in rows) + "\n]"
     return table_text(_as_table(frame, units))
+
+
+def as_csv(frame: pd.DataFrame) -> str:
+    safe = frame.map(_never_a_formula).rename(columns=_never_a_formula)
+    return safe.to_csv(index=False, lineterminator="\n")
+
+
+def without_controls(text: str) -> str:
+    """They can start a new row in a spreadsheet, steer a terminal, or spoil a workbook."""
+    return _CONTROLS.sub(" ", text)
 
 
 def _as_table(frame: pd.DataFrame, units: Mapping[str, str]) -> SummaryTable:
@@ -56,7 +68,10 @@ def _cell(value: Any, error: float | None) -> str:
 
 def _never_a_formula(value: Any) -> Any:
     """Names come from users' files, and a spreadsheet would run one that starts like a formula."""
-    return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value
+    if not isinstance(value, str):
+        return value
+    text = without_controls(value)
+    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
 
 
 def _as_json(value: Any) -> Any:

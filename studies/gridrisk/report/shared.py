@@ -12,13 +12,18 @@ from gridrisk.report.summary import Summary, SummaryTable, with_error
 _MOST_ROWS = 24
 
 
+def sweep_points(result: xr.Dataset) -> list[dict[str, int]]:
+    """Each one's position along the swept dimensions."""
+    dims = result.attrs["sweep"]
+    shape = [result.sizes[dim] for dim in dims]
+    return [dict(zip(dims, index, strict=True)) for index in np.ndindex(*shape)]
+
+
 def sweep_summary(result: xr.Dataset) -> Summary:
     """The headline at each point, then its change from the first point."""
-    dims, figures = result.attrs["sweep"], headline(result)
-    shape = [result.sizes[dim] for dim in dims]
-    points = [dict(zip(dims, index, strict=True)) for index in np.ndindex(*shape)]
+    dims, figures, points = result.attrs["sweep"], headline(result), sweep_points(result)
     families = [family(result, each["variable"]).sel(each["at"]).load() for each in figures]
-    headers = [*dims, *(_header(each) for each in figures)]
+    headers = [*dims, *(figure_header(each) for each in figures)]
 
     def table(title: str, rows: list[dict[str, int]], as_change: bool) -> SummaryTable:
         def cell(data: xr.Dataset, point: dict[str, int]) -> str:
@@ -78,7 +83,7 @@ def precision_reached(result: xr.Dataset) -> Summary:
     ]
 
 
-def _header(figure: dict[str, Any]) -> str:
+def figure_header(figure: dict[str, Any]) -> str:
     labels = [
         f"{label:g}" if isinstance(label, float) else str(label) for label in figure["at"].values()
     ]

@@ -46,3 +46,8 @@ def shown(at: xr.Dataset, name: str) -> str:
     """One number, with its error if it has one."""
     error = at.get(f"{name}_stderr")
     return with_error(float(at[name]), None if error is None else float(error))
+
+
+def printable(text: str) -> str:
+    """Names come from users' files, and must not steer the terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)

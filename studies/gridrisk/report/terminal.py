@@ -7,29 +7,32 @@ from collections.abc import Iterable
 import xarray as xr
 
 from gridrisk.errors import InputError
-from gridrisk.kinds import KINDS, find_kind
+from gridrisk.kinds import KINDS, Kind, find_kind
 from gridrisk.report.shared import precision_reached, sweep_summary
-from gridrisk.report.summary import SummaryTable
+from gridrisk.report.summary import SummaryTable, printable
 
 _WIDEST = 100
 
 
-def summary_text(result: xr.Dataset) -> str:
+def kind_of(result: xr.Dataset) -> Kind:
     kind = result.attrs["kind"]
     if kind not in KINDS:
         raise InputError(
             f"This gridrisk does not know {kind} studies. Upgrade it to show this one."
         )
-    summary = (
-        sweep_summary(result) if "sweep" in result.attrs else find_kind(kind).summarise(result)
-    )
+    return find_kind(kind)
+
+
+def summary_text(result: xr.Dataset) -> str:
+    kind = kind_of(result)
+    summary = sweep_summary(result) if "sweep" in result.attrs else kind.summarise(result)
     blocks = [
         table_text(block) if isinstance(block, SummaryTable) else _wrap(block)
         for block in (*summary, *precision_reached(result))
     ]
     if notices := result.attrs["notices"]:
         blocks.append("Assumed or left out\n" + bullets(notices))
-    return f"{_printable(result.attrs['title'])}\n" + "\n\n".join(blocks)
+    return f"{printable(result.attrs['title'])}\n" + "\n\n".join(blocks)
 
 
 def bullets(lines: Iterable[str]) -> str:
@@ -40,7 +43,7 @@ def _wrap(text: str, first: str = "", later: str = "") -> str:
     width = min(shutil.get_terminal_size((_WIDEST, 24)).columns, _WIDEST)
     return "\n".join(
         textwrap.fill(
-            _printable(line),
+            printable(line),
             width,
             initial_indent=first,
             subsequent_indent=later,
@@ -52,7 +55,7 @@ def _wrap(text: str, first: str = "", later: str = "") -> str:
 
 
 def table_text(table: SummaryTable) -> str:
-    rows = [[_printable(cell) for cell in row] for row in (table.headers, *table.rows)]
+    rows = [[printable(cell) for cell in row] for row in (table.headers, *table.rows)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = [
         "  ".join(
@@ -64,8 +67,3 @@ def table_text(table: SummaryTable) -> str:
     return "\n".join(
         [*filter(None, [_wrap(table.title)]), *(f"  {line}".rstrip() for line in lines)]
     )
-
-
-def _printable(text: str) -> str:
-    """Names come from users' files, and must not steer the terminal."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)

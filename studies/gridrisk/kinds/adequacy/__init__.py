@@ -5,6 +5,7 @@ from gridrisk.kinds.adequacy.inputs import describe, load, warn
 from gridrisk.kinds.adequacy.options import AdequacyStudy
 from gridrisk.kinds.adequacy.plan import plan
 from gridrisk.kinds.adequacy.reduce import reduce
+from gridrisk.kinds.adequacy.report import report
 from gridrisk.kinds.adequacy.summary import summarise
 
 KIND = Kind(
@@ -15,4 +16,5 @@ KIND = Kind(
     reduce=reduce,
     summarise=summarise,
     warn=warn,
+    report=report,
 )

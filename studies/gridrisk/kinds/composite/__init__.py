@@ -5,6 +5,7 @@ from gridrisk.kinds.composite.inputs import describe, load, warn
 from gridrisk.kinds.composite.options import CompositeStudy
 from gridrisk.kinds.composite.plan import plan
 from gridrisk.kinds.composite.reduce import reduce
+from gridrisk.kinds.composite.report import report
 from gridrisk.kinds.composite.summary import summarise
 
 KIND = Kind(
@@ -15,4 +16,5 @@ KIND = Kind(
     reduce=reduce,
     summarise=summarise,
     warn=warn,
+    report=report,
 )

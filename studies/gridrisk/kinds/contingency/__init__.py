@@ -6,6 +6,7 @@ from gridrisk.kinds.contingency.loading import load
 from gridrisk.kinds.contingency.options import ContingencyStudy
 from gridrisk.kinds.contingency.plan import plan
 from gridrisk.kinds.contingency.reduce import reduce
+from gridrisk.kinds.contingency.report import report
 from gridrisk.kinds.contingency.summary import summarise
 
 KIND = Kind(
@@ -16,4 +17,5 @@ KIND = Kind(
     reduce=reduce,
     summarise=summarise,
     warn=warn,
+    report=report,
 )

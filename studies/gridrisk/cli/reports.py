@@ -1,0 +1,43 @@
+"""The commands that write a result out for others to read."""
+
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+import gridrisk
+from gridrisk.cli.arguments import Result
+
+
+class Form(StrEnum):
+    XLSX = "xlsx"
+    CSV = "csv"
+
+
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace what is there.")]
+
+
+def report(
+    result: Result,
+    out: Annotated[
+        str | None, typer.Option(metavar="FILE", help="The page to write. Default: NAME.html.")
+    ] = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write a result as one HTML page that works offline."""
+    print(gridrisk.write_report(result, out, overwrite=overwrite))
+
+
+def export(
+    result: Result,
+    out: Annotated[
+        str | None,
+        typer.Option(metavar="PATH", help="A workbook, or a folder for CSV. Default: NAME.xlsx."),
+    ] = None,
+    form: Annotated[
+        Form | None, typer.Option("--format", help="Default: xlsx, unless PATH is a folder's name.")
+    ] = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write the tables of a result to a workbook, or to CSV files."""
+    print(gridrisk.export(result, out, format=form and form.value, overwrite=overwrite))

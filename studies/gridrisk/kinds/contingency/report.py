@@ -1,0 +1,170 @@
+"""The report of a contingency result."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from gridrisk.errors import counted
+from gridrisk.kinds.contingency.inputs import INTACT
+from gridrisk.kinds.contingency.summary import summarise
+from gridrisk.report import charts
+from gridrisk.report.content import Plot, Report, Source, Table, has, paragraphs, tabulate
+from gridrisk.report.diagram import Shading, grid_diagram
+from gridrisk.report.summary import figure, shown
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_PLOTTED, _MOST_RANKED = 12, 15
+_OUTAGES = {
+    "contingency": "Out",
+    "risk": "Risk",
+    "severity": "Severity",
+    "probability": "Probability",
+    "overloads": "Overloads",
+    "voltage_violations": "Voltage violations",
+    "max_loading": "Max loading",
+    "min_voltage_pu": "Min voltage",
+    "lost_load_mw": "Load cut off",
+    "status": "Status",
+}
+_VIOLATIONS = {
+    "violation_contingency": "Out",
+    "violation_kind": "Violation",
+    "violation_element": "Branch or bus",
+    "violation_loading": "Loading",
+    "violation_voltage_pu": "Voltage",
+    "violation_severity": "Severity",
+    "violation_risk": "Risk",
+}
+_BRANCHES = {
+    "branch": "Branch",
+    "branch_risk": "Risk",
+    "normal_rating_mva": "Normal rating",
+    "emergency_rating_mva": "Emergency rating",
+    "base_flow_mw": "Flow, intact",
+    "base_loading": "Loading, intact",
+    "worst_loading": "Loading, worst",
+    "worst_loading_contingency": "With this out",
+}
+_BUSES = {
+    "bus": "Bus",
+    "bus_risk": "Risk",
+    "base_voltage_pu": "Intact",
+    "lowest_voltage_pu": "Lowest",
+    "lowest_voltage_contingency": "With this out",
+    "highest_voltage_pu": "Highest",
+    "highest_voltage_contingency": "With this out",
+}
+
+
+def report(source: Source) -> Report:
+    result = source.result
+    outages, *others = _tables(result)
+    caption = (
+        "Risk is severity, the per cent beyond limits summed over violations, times probability."
+    )
+    plots = [
+        _diagram(result),
+        *charts.ranking(outages, "risk", "worst_outages", "The outages of highest risk", caption),
+        *_loadings(result),
+        *_voltages(result),
+    ]
+    if source.is_point:
+        return Report(answer=[], plots=plots, tables=[outages, *others])
+    scope = paragraphs(summarise(result))
+    return Report(answer=list(_answer(result)), plots=plots, tables=[outages, *others], scope=scope)
+
+
+def _answer(result: xr.Dataset) -> Iterator[str]:
+    if total := int(result.contingency_count):
+        yield (
+            f"Of {counted(total, 'outage')} studied, {int(result.violating_count):,} broke a limit, "
+            f"{int(result.islanded_count):,} split the grid, and {int(result.diverged_count):,} had "
+            "no load flow."
+        )
+    intact = int((result.violation_contingency.values == INTACT).sum())
+    yield f"With nothing out, the grid breaks {counted(intact, 'limit') if intact else 'no limit'}."
+    if (result.risk > 0).any():
+        worst = result.sel(contingency=result.risk.to_series().idxmax())
+        share = 100 * float(worst.risk / result.total_risk)
+        yield f"The outage of highest risk is {worst.contingency.item()}, with {figure(share, 2)} % of the total."
+    if has(result, "worst_loading"):
+        worst = result.sel(branch=result.worst_loading.to_series().idxmax())
+        cause = worst.worst_loading_contingency.item()
+        yield (
+            f"The most loaded branch is {worst.branch.item()}, at {float(worst.worst_loading):.1f} % "
+            f"of its emergency rating with {'nothing' if cause == INTACT else cause} out."
+        )
+    if (result.lost_load_mw > 0).any():
+        worst = result.sel(contingency=result.lost_load_mw.to_series().idxmax())
+        yield f"The most load cut off is {shown(worst, 'lost_load_mw')} MW, with {worst.contingency.item()} out."
+
+
+def _tables(result: xr.Dataset) -> Iterator[Table]:
+    for name, title, headings, rank in (
+        ("contingencies", "Outages, by risk", _OUTAGES, ["risk", "max_loading"]),
+        ("violations", "Violations, by severity", _VIOLATIONS, ["violation_severity"]),
+        ("branches", "Branches, by risk", _BRANCHES, ["branch_risk", "worst_loading"]),
+        ("buses", "Bus voltages, by risk", _BUSES, ["bus_risk"]),
+    ):
+        if name != "buses" or has(result, "lowest_voltage_pu"):
+            yield tabulate(result, name, title, headings, rank, _MOST_RANKED)
+
+
+def _diagram(result: xr.Dataset) -> Plot:
+    branches = Shading(result.branch_risk.to_series(), "Branch: risk of overload, %")
+    if not branches.worst():
+        loading = result.worst_loading.to_series()
+        branches = Shading(loading, "Branch: highest loading, %", is_log=False)
+    return grid_diagram(branches, Shading(result.bus_risk.to_series(), "Bus: voltage risk, %"))
+
+
+def _loadings(result: xr.Dataset) -> list[Plot]:
+    if not has(result, "worst_loading"):
+        return []
+    worst = result.worst_loading.to_series().dropna().nlargest(_MOST_PLOTTED)
+    # Both on the emergency rating, so that the two marks of a branch can be compared.
+    intact = result.base_loading * result.normal_rating_mva / result.emergency_rating_mva
+    caption = "The most loaded branches. The line is the rating that holds after an outage."
+    label = "Loading, % of the emergency rating"
+    return [_shifts("loadings", "Branch loadings", caption, label, intact, worst, limit=100)]
+
+
+def _voltages(result: xr.Dataset) -> list[Plot]:
+    if not has(result, "lowest_voltage_pu"):
+        return []
+    worst = result.lowest_voltage_pu.to_series().dropna().nsmallest(_MOST_PLOTTED)
+    caption = "The buses whose voltage falls lowest."
+    return [
+        _shifts("voltages", "Bus voltages", caption, "Voltage, pu", result.base_voltage_pu, worst)
+    ]
+
+
+def _shifts(
+    name: str,
+    title: str,
+    caption: str,
+    label: str,
+    intact: xr.DataArray,
+    worst: pd.Series,
+    limit: float | None = None,
+) -> Plot:
+    def draw(figure: "Figure") -> None:
+        axes, place = figure.subplots(), -np.arange(len(worst))
+        before = intact.to_series()[worst.index]
+        axes.hlines(place, before, worst, color=charts.GREY)
+        axes.plot(before, place, "o", color=charts.BLUE, label="Nothing out")
+        axes.plot(worst, place, "D", color=charts.RED, markersize=5, label="Worst outage")
+        if limit is not None:
+            axes.axvline(limit, color=charts.INK, linewidth=1)
+        axes.set_yticks(place, [charts.literal(each) for each in worst.index])
+        charts.dress(axes, label, grid="x")
+        axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=charts.SMALL, frameon=False)
+
+    return Plot(
+        name=name, title=title, caption=caption, draw=draw, height_in=0.8 + 0.2 * len(worst)
+    )

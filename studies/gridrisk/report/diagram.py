@@ -1,0 +1,137 @@
+"""A diagram of the grid, or of the neighbourhood of its worst branches, coloured by risk."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from gridrisk.report.charts import GREY, INK, SMALL, literal
+from gridrisk.report.content import Plot
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_SEEDS, _DECADES = 10, 4
+_BRANCH_COLOURS = ("#f7d060", "#f08a24", "#d1261c", "#6b0018")
+_BUS_COLOURS = ("#e3eef8", "#9cc6e6", "#3f8fcb", "#0b4583")
+
+
+@dataclass(frozen=True, eq=False)
+class Shading:
+    values: pd.Series
+    """By branch label or bus number. NaN is what was not assessed."""
+    meaning: str
+    is_log: bool = True
+
+    def worst(self) -> list[Any]:
+        return self.values[self.values > 0].nlargest(_SEEDS).index.tolist()
+
+
+def grid_diagram(branches: Shading, buses: Shading | None = None) -> Plot:
+    from gridrisk.report import layout
+
+    grid = layout.graph_of(branches.values.index)
+    buses = buses and Shading(buses.values.rename(str), buses.meaning, buses.is_log)
+    parts, title, caption = [grid], "The grid, coloured by risk", ""
+    if len(grid) > layout.MOST_BUSES:
+        worst_buses = [(bus,) for bus in buses.worst() if bus in grid] if buses else []
+        seeds, around = next(
+            (seeds, around)
+            for seeds, around in (
+                ([layout.ends(label) for label in branches.worst()], "its worst branches"),
+                (worst_buses, "its worst buses"),
+                ([(max(grid, key=grid.degree),)], "its best-connected bus"),
+            )
+            if seeds
+        )
+        parts, title = layout.neighbourhoods(grid, seeds), f"The grid around {around}"
+        caption = f"{sum(map(len, parts))} of {len(grid):,} buses are shown. "
+    caption += "Positions follow the connections, not the map. Grey branches and white buses have "
+    caption += (
+        f"no risk, or under 1/{10**_DECADES:,} of the worst. Dashed branches were not assessed."
+    )
+
+    def draw(figure: "Figure") -> None:
+        cells = figure.add_gridspec((len(parts) + 1) // 2, 2)
+        panels = [
+            figure.add_subplot(cells[at // 2, :] if at == len(parts) - 1 and at % 2 == 0 else cell)
+            for at, cell in ((at, cells[at]) for at in range(len(parts)))
+        ]
+        scales = [
+            _Scale(figure, panels, *each)
+            for each in ((branches, _BRANCH_COLOURS, "right"), (buses, _BUS_COLOURS, "bottom"))
+        ]
+        for axes, part in zip(panels, parts, strict=True):
+            _draw_part(axes, part, layout.positions(part), *scales)
+            axes.set(xticks=[], yticks=[])
+            axes.spines[:].set(color="#dde2e7", visible=len(parts) > 1)
+
+    height_in = 5.0 if len(parts) < 3 and len(parts[0]) < 40 else 6.6
+    return Plot(name="grid", title=title, caption=caption, draw=draw, height_in=height_in)
+
+
+class _Scale:
+    """From a branch or bus to its place between the least and the worst, with a colour bar."""
+
+    def __init__(
+        self, figure: "Figure", panels: Any, shading: Shading | None, colours: Any, side: str
+    ) -> None:
+        from matplotlib.cm import ScalarMappable
+        from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize
+
+        self.colour = LinearSegmentedColormap.from_list("risk", colours)
+        self.level: dict[str, float] = {}
+        self.unknown = set(shading.values.index[shading.values.isna()]) if shading else set()
+        if shading is None or not (top := shading.values.max()) > 0:
+            return
+        kept = shading.values[shading.values >= top / 10**_DECADES]
+        norm = LogNorm(min(kept.min(), top / 10), top) if shading.is_log else Normalize(0, top)
+        self.level = dict(zip(kept.index, norm(kept.to_numpy()).tolist(), strict=True))
+        bar = figure.colorbar(
+            ScalarMappable(norm, self.colour),
+            ax=panels,
+            location=side,
+            shrink=0.6,
+            aspect=35,
+            pad=0.02,
+        )
+        bar.set_label(shading.meaning, fontsize=SMALL)
+        bar.ax.tick_params(which="both", labelsize=SMALL)
+        bar.ax.minorticks_off()
+        bar.ax.spines[:].set_visible(False)
+
+
+def _draw_part(axes: "Axes", part: Any, place: Any, branches: _Scale, buses: _Scale) -> None:
+    for start, end, label in sorted(part.edges(keys=True)):
+        circuits, level = sorted(part[start][end]), branches.level.get(label)
+        one, other = (place[bus] for bus in sorted((start, end)))
+        # Parallel circuits bow apart.
+        bow = (circuits.index(label) - (len(circuits) - 1) / 2) * 0.3 / max(len(circuits) - 1, 1)
+        along = np.linspace(0, 1, 9 if bow else 2)[:, None]
+        across = (other - one)[::-1] * [1, -1]
+        axes.plot(
+            *(one + along * (other - one) + 2 * along * (1 - along) * bow * across).T,
+            color=GREY if level is None else branches.colour(level),
+            linewidth=1 if level is None else 1.5 + 3 * level,
+            linestyle="--" if label in branches.unknown else "-",
+            zorder=1 + (level or 0),
+        )
+    for bus, (x, y) in place.items():
+        if not bus.isdecimal():  # The star point of a transformer.
+            axes.plot(x, y, "o", color=INK, markersize=3)
+            continue
+        level = buses.level.get(bus)
+        fill = "white" if level is None else buses.colour(level)
+        axes.text(
+            x,
+            y,
+            literal(bus),
+            ha="center",
+            va="center",
+            fontsize=SMALL if len(place) < 40 and len(bus) < 4 else SMALL - 2,
+            color="white" if (level or 0) > 0.6 else INK,
+            bbox={"boxstyle": "round,pad=0.25", "fc": fill, "ec": "#66727f", "lw": 0.6},
+        )
+    axes.margins(0.07)

@@ -1,0 +1,145 @@
+"""All that is told of one result, whichever form it is written in."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from os import PathLike, fspath
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from gridrisk.errors import listed
+from gridrisk.report.content import Report, Source, Table, paragraphs
+from gridrisk.report.plain import plain_report
+from gridrisk.report.shared import precision_reached, sweep_points
+from gridrisk.report.sweep import at_point, point_name, sweep_report
+from gridrisk.report.terminal import kind_of
+from gridrisk.service.failures import before_running
+from gridrisk_cluster.errors import StoreError
+from gridrisk_cluster.store import Store
+
+Result = xr.Dataset | str | PathLike[str]
+_PROVENANCE = {
+    "Study": "study",
+    "Kind": "kind",
+    "Seed": "seed",
+    "Started": "started",
+    "Result": "identity",
+    "Build": "build",
+    "Options": "options_hash",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Document:
+    result: xr.Dataset
+    store: Store | None
+
+    @classmethod
+    def of(cls, result: Result) -> "Document":
+        if isinstance(result, xr.Dataset):
+            return cls(result, _store_behind(result))
+        with before_running():
+            store = Store.at(fspath(result))
+            return cls(store.open_result(), store)
+
+    @cached_property
+    def report(self) -> Report:
+        """A sweep is side by side, and then has its first point in detail."""
+        if "sweep" not in self.result.attrs:
+            own = self._of_kind(self.result, 0, 1)
+            return replace(own, scope=[*own.scope, *paragraphs(precision_reached(self.result))])
+        sweep, points = sweep_report(self.result), sweep_points(self.result)
+        first = self._of_kind(at_point(self.result, points[0]), 0, len(points))
+        name = point_name(self.result, points[0])
+        plots, tables = (
+            [replace(each, title=f"{each.title} ({name})") for each in own]
+            for own in (first.plots, first.tables)
+        )
+        return Report(
+            answer=sweep.answer,
+            plots=[*sweep.plots, *plots],
+            tables=[*sweep.tables, *tables],
+            scope=[
+                f"The options, and the plots and tables that name it, are those of the first case, "
+                f"\u201c{name}\u201d. An export has the tables of every case.",
+                *paragraphs(precision_reached(self.result)),
+            ],
+        )
+
+    def whole_tables(self) -> list[Table]:
+        """In a sweep, each of the kind's tables has the rows of every point."""
+        if "sweep" not in self.result.attrs:
+            return [table for table in self.report.tables if len(table.rows)]
+        sweep, points = sweep_report(self.result), sweep_points(self.result)
+        swept = {dim: sweep.tables[0].columns[dim] for dim in points[0]}
+        parts: dict[str, list[Table]] = {table.name: [table] for table in sweep.tables}
+        for index, point in enumerate(points):
+            labels = {dim: self.result[dim].values.item(at) for dim, at in point.items()}
+            for table in self._of_kind(at_point(self.result, point), index, len(points)).tables:
+                rows = pd.DataFrame(labels, index=table.rows.index).join(table.rows)
+                own = replace(table, rows=rows, columns={**swept, **table.columns})
+                parts.setdefault(table.name, []).append(own)
+        return [
+            replace(
+                filled[0],
+                rows=pd.concat([each.rows for each in filled], ignore_index=True),
+                columns={name: c for each in filled for name, c in each.columns.items()},
+            )
+            for own in parts.values()
+            if (filled := [each for each in own if len(each.rows)])
+        ]
+
+    @cached_property
+    def options(self) -> dict[str, str]:
+        """With their defaults, by dotted key. In a sweep, those of the first point."""
+        return dict(_flattened(self._points[0])) if self._points else {}
+
+    @cached_property
+    def provenance(self) -> dict[str, str]:
+        attrs = self.result.attrs
+        facts = {label: str(attrs[key]) for label, key in _PROVENANCE.items() if key in attrs}
+        versions = ", ".join(f"{name} {number}" for name, number in attrs["versions"].items())
+        files = {f"File {name}": digest for name, digest in attrs["input_hashes"].items()}
+        return facts | {"Software": versions} | files
+
+    @cached_property
+    def _points(self) -> list[dict[str, Any]]:
+        with before_running():
+            return self.store.read_study()["points"] if self.store else []
+
+    def _of_kind(self, result: xr.Dataset, index: int, points: int) -> Report:
+        kind = kind_of(result)
+        if kind.report is None:
+            return plain_report(result, kind.summarise(result) if points == 1 else [])
+        raw: Any = None
+        # Only the first point keeps the order of its branches and units, which the stages go by.
+        if self.store and index == 0:
+            raw = self.store.group().get(self.store.for_plan(index, points).raw_path)
+        return kind.report(Source(result, raw, is_point="sweep" in self.result.attrs))
+
+
+def _store_behind(result: xr.Dataset) -> Store | None:
+    """The one that the dataset was read from, unless it is gone or was replaced since."""
+    if "source" not in result.encoding:
+        return None
+    try:
+        store = Store.at(result.encoding["source"]).existing()
+    except StoreError:
+        return None
+    if store.identity != result.attrs.get("identity"):
+        return None
+    # The stages go by position, which a selection has changed.
+    return store if result.sizes == store.open_result().sizes else None
+
+
+def _flattened(options: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    for key, value in options.items():
+        if isinstance(value, dict):
+            yield from _flattened(value, f"{prefix}{key}.")
+        elif isinstance(value, list):
+            if value:
+                yield prefix + key, listed(value, most=8)
+        elif value is not None:
+            yield prefix + key, str(value).lower() if isinstance(value, bool) else str(value)

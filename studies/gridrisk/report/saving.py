@@ -1,0 +1,35 @@
+"""Writing a file so that nothing is lost."""
+
+import uuid
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from gridrisk.errors import InputError, listed
+
+
+def check_is_free(paths: Iterable[Path], overwrite: bool) -> None:
+    taken = [path for path in paths if path.exists()]
+    if odd := [path for path in taken if not path.is_file()]:
+        raise InputError(f"{listed(odd)}: this is a folder or a device. Give the name of a file.")
+    if taken and not overwrite:
+        raise InputError(
+            f"{listed(taken, most=3)}: already there. Choose another path, or give --overwrite "
+            "(in Python, overwrite=True)."
+        )
+
+
+def save(path: Path, content: bytes) -> None:
+    """A write that fails leaves the earlier file whole."""
+    draft = path.with_name(f".{uuid.uuid4().hex}.part")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft.write_bytes(content)
+        draft.replace(path)
+    except OSError as error:
+        raise InputError(
+            f"{path}: it cannot be written ({error.strerror}). Choose another path."
+        ) from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
