@@ -42,6 +42,16 @@ def dress(axes: "Axes", x: str = "", y: str = "", grid: Any = "both") -> None:
         axes.grid(axis=grid, color="#e8ebee", linewidth=0.6)
 
 
+def plain_log_ticks(axis: Any) -> None:
+    """Plain numbers, at 1, 2 and 5 where powers of ten alone would be too few."""
+    from matplotlib.ticker import LogLocator, NullLocator
+
+    low, high = axis.get_view_interval()
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    axis.set_minor_locator(NullLocator())
+    axis.set_major_formatter(lambda x, _: f"{x:,.0f}" if x >= 1 else f"{x:g}")
+
+
 def errors_of(result: xr.Dataset, name: str) -> np.ndarray | None:
     return result[name + STDERR].values if has(result, name + STDERR) else None
 
@@ -81,8 +91,8 @@ def bars(axes: "Axes", labels: Any, values: Any, errors: Any = None, colour: str
     axes.set_xlim(low, high + (0.45 if is_sampled.any() else 0.25) * (high - low or 1))
     axes.set_ylim(len(values) - 0.4, -0.6)
     axes.set_yticks(place, [literal(label) for label in labels])
-    axes.locator_params(axis="x", nbins=5)
-    axes.ticklabel_format(axis="x", scilimits=(-3, 6))
+    axes.locator_params(axis="x", nbins=4)
+    axes.ticklabel_format(axis="x", scilimits=(-4, 6))
     axes.xaxis.get_offset_text().set_fontsize(SMALL)
 
 

@@ -1,12 +1,12 @@
 """A diagram of the grid, or of the neighbourhood of its worst branches, coloured by risk."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from gridrisk.report.charts import GREY, INK, SMALL, literal
+from gridrisk.report.charts import GREY, INK, SMALL, literal, plain_log_ticks
 from gridrisk.report.content import Plot
 
 if TYPE_CHECKING:
@@ -29,36 +29,36 @@ class Shading:
         return self.values[self.values > 0].nlargest(_SEEDS).index.tolist()
 
 
-def grid_diagram(branches: Shading, buses: Shading | None = None) -> Plot:
+def grid_diagram(branches: Shading, buses: Shading, loading: pd.Series | None = None) -> Plot:
+    """Where no branch has any risk, they are coloured by their `loading`, in per cent."""
     from gridrisk.report import layout
 
-    grid = layout.graph_of(branches.values.index)
-    buses = buses and Shading(buses.values.rename(str), buses.meaning, buses.is_log)
+    grid, at_risk = layout.graph_of(branches.values.index), branches.worst()
+    buses = replace(buses, values=buses.values.rename(str))
     parts, title, caption = [grid], "The grid, coloured by risk", ""
+    if not at_risk and loading is not None:
+        branches = Shading(loading, "Branch: highest loading, %", is_log=False)
+        caption = "No branch carries any risk, so their colour is their highest loading. "
     if len(grid) > layout.MOST_BUSES:
-        worst_buses = [(bus,) for bus in buses.worst() if bus in grid] if buses else []
-        seeds, around = next(
-            (seeds, around)
-            for seeds, around in (
-                ([layout.ends(label) for label in branches.worst()], "its worst branches"),
-                (worst_buses, "its worst buses"),
-                ([(max(grid, key=grid.degree),)], "its best-connected bus"),
-            )
-            if seeds
-        )
-        parts, title = layout.neighbourhoods(grid, seeds), f"The grid around {around}"
-        caption = f"{sum(map(len, parts))} of {len(grid):,} buses are shown. "
+        choices: dict[str, list[Any]] = {
+            "worst branches": [layout.ends(label) for label in at_risk],
+            "worst buses": [(bus,) for bus in buses.worst() if bus in grid],
+            "most loaded branches": [layout.ends(label) for label in branches.worst()],
+            "best-connected bus": [(max(grid, key=grid.degree),)],
+        }
+        around = next(name for name, seeds in choices.items() if seeds)
+        # The last panel may have a row to itself.
+        parts = sorted(layout.neighbourhoods(grid, choices[around]), key=len)
+        title = f"The grid around its {around}"
+        caption += f"{sum(map(len, parts))} of {len(grid):,} buses are shown. "
     caption += "Positions follow the connections, not the map. Grey branches and white buses have "
-    caption += (
-        f"no risk, or under 1/{10**_DECADES:,} of the worst. Dashed branches were not assessed."
-    )
+    caption += f"no risk, or under 1/{10**_DECADES:,} of the worst."
+    caption += " Dashed branches were not monitored." if branches.values.isna().any() else ""
 
     def draw(figure: "Figure") -> None:
         cells = figure.add_gridspec((len(parts) + 1) // 2, 2)
-        panels = [
-            figure.add_subplot(cells[at // 2, :] if at == len(parts) - 1 and at % 2 == 0 else cell)
-            for at, cell in ((at, cells[at]) for at in range(len(parts)))
-        ]
+        panels = [figure.add_subplot(cells[at]) for at in range(len(parts) - 1)]
+        panels.append(figure.add_subplot(cells[-1, (len(parts) - 1) % 2 :]))
         scales = [
             _Scale(figure, panels, *each)
             for each in ((branches, _BRANCH_COLOURS, "right"), (buses, _BUS_COLOURS, "bottom"))
@@ -68,7 +68,7 @@ def grid_diagram(branches: Shading, buses: Shading | None = None) -> Plot:
             axes.set(xticks=[], yticks=[])
             axes.spines[:].set(color="#dde2e7", visible=len(parts) > 1)
 
-    height_in = 5.0 if len(parts) < 3 and len(parts[0]) < 40 else 6.6
+    height_in = 5.0 if len(parts) < 3 and len(parts[-1]) < 40 else 6.6
     return Plot(name="grid", title=title, caption=caption, draw=draw, height_in=height_in)
 
 
@@ -76,15 +76,15 @@ class _Scale:
     """From a branch or bus to its place between the least and the worst, with a colour bar."""
 
     def __init__(
-        self, figure: "Figure", panels: Any, shading: Shading | None, colours: Any, side: str
+        self, figure: "Figure", panels: Any, shading: Shading, colours: Any, side: str
     ) -> None:
         from matplotlib.cm import ScalarMappable
         from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize
 
         self.colour = LinearSegmentedColormap.from_list("risk", colours)
         self.level: dict[str, float] = {}
-        self.unknown = set(shading.values.index[shading.values.isna()]) if shading else set()
-        if shading is None or not (top := shading.values.max()) > 0:
+        self.unknown = set(shading.values.index[shading.values.isna()])
+        if not (top := shading.values.max()) > 0:
             return
         kept = shading.values[shading.values >= top / 10**_DECADES]
         norm = LogNorm(min(kept.min(), top / 10), top) if shading.is_log else Normalize(0, top)
@@ -99,7 +99,8 @@ class _Scale:
         )
         bar.set_label(shading.meaning, fontsize=SMALL)
         bar.ax.tick_params(which="both", labelsize=SMALL)
-        bar.ax.minorticks_off()
+        if shading.is_log:
+            plain_log_ticks(bar.ax.yaxis if side == "right" else bar.ax.xaxis)
         bar.ax.spines[:].set_visible(False)
 
 

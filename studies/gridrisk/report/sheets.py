@@ -80,6 +80,8 @@ def _cell(sheet: Any, value: Any) -> Any:
         return None if math.isnan(value) else str(value)
     if not isinstance(value, str):
         return value
+    if not value:
+        return None
     cell = WriteOnlyCell(sheet, without_controls(value))
     if cell.data_type != "s":
         # It was taken for a formula or an error. The prefix keeps it text when it is edited, too.

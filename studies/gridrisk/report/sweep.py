@@ -29,7 +29,8 @@ def sweep_report(result: xr.Dataset) -> Report:
         caption += f" The first {_MOST_PLOTTED} of {len(names):,} points are shown."
     return Report(
         answer=[
-            f"This study compares {counted(len(names), 'case')}. The first is \u201c{names[0]}\u201d.",
+            f"This study compares {counted(len(names), 'case')}. "
+            f"The first is \u201c{names[0]}\u201d.",
             *(_extremes(values, each, names) for each in figures[:_MOST_TOLD]),
             *unlike(result),
         ],

@@ -2,7 +2,7 @@
 
 import calendar
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
@@ -66,7 +66,7 @@ def _month_by_hour(result: xr.Dataset) -> Plot:
         bar.set_label(_EUE, fontsize=SMALL)
         bar.ax.tick_params(labelsize=SMALL)
 
-    caption = "Unserved energy by month and hour, in MWh a year. A white cell has none."
+    caption = "Unserved energy by month and hour, in MWh a year. None was found in a white cell."
     if error is not None:
         caption += " A dot marks a cell whose standard error is over half of its value. Whiskers "
         caption += "are 95 % intervals."
@@ -83,7 +83,7 @@ def _convergence(result: xr.Dataset) -> Plot:
         curve(axes, result.observed.values, result, "running_eue", color=charts.BLUE, marker="o")
         axes.axhline(float(result.eue), color=charts.INK, linewidth=0.8, linestyle="--")
         axes.set_xscale("log")
-        axes.xaxis.set_major_formatter("{x:,.0f}")
+        charts.plain_log_ticks(axes.xaxis)
         axes.set_ylim(bottom=0)
         dress(axes, draws, _EUE)
 
@@ -102,17 +102,20 @@ def _spread(result: xr.Dataset) -> Plot:
     def draw(figure: "Figure") -> None:
         labels = {"eue": "Unserved energy in a year, MWh", "lolh": "Hours of lost load in a year"}
         for axes, (name, label) in zip(figure.subplots(1, 2), labels.items(), strict=True):
-            seen = result.isel(quantile=is_seen)
-            curve(axes, period[is_seen], seen, f"{name}_quantile", color=charts.RED, marker="o")
+            values = result[f"{name}_quantile"].values[is_seen]
+            error = result[f"{name}_quantile_stderr"].values[is_seen]
+            reach, is_unsure = NORMAL_95 * np.nan_to_num(error), np.isnan(error)
+            style: dict[str, Any] = {"color": charts.RED, "marker": "o", "markersize": 4}
+            axes.errorbar(period[is_seen], values, reach, elinewidth=0.8, **style)
+            unsure = (period[is_seen][is_unsure], values[is_unsure])
+            axes.plot(*unsure, linestyle="", markerfacecolor="white", zorder=3, **style)
             axes.axhline(float(result[name]), color=charts.INK, linewidth=0.8, linestyle="--")
             axes.set_xscale("log")
-            axes.xaxis.set_major_formatter("{x:,.0f}")
-            axes.tick_params(axis="x", which="minor", labelbottom=False)
+            charts.plain_log_ticks(axes.xaxis)
             axes.set_ylim(bottom=0)
             dress(axes, "Exceeded once in so many years", label)
 
-    caption = (
-        "How bad a bad year is, in its 95 % interval. The dashed line is the mean of all years."
-    )
+    caption = "How bad a bad year is. Whiskers are 95 % intervals; a hollow point rests on too few "
+    caption += "years to have one. The dashed line is the mean of all years."
     title = "The spread between years"
     return Plot(name="years", title=title, caption=caption, draw=draw, height_in=2.8)

@@ -14,7 +14,7 @@ _STEPS, _POINTS = 20_000, 600
 
 
 def flow_exceedance(result: xr.Dataset, raw: Any, branch: str) -> tuple[Floats, Floats]:
-    """Flows in MW, and the probability of a greater one in either direction, with all branches in."""
+    """Flows in MW, and the probability of a greater one either way, with all branches in."""
     factors, profiles = raw[f"{UNIT_OUTAGES}/factors"], raw[BRANCH_PROFILES]
     is_watched = result.is_monitored.values
     if factors.shape[1] > is_watched.sum():

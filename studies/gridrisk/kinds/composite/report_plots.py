@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _CURVES: dict[str, dict[str, Any]] = {
-    "total_": {"label": "With the network", "color": charts.RED, "linewidth": 2.4},
+    "total_": {"label": "With the network", "color": charts.RED, "linewidth": 4, "alpha": 0.45},
     "": {"label": "Generation alone", "color": charts.BLUE, "linewidth": 1.2},
     "transmission_": {"label": "Added by overloads", "color": charts.ORANGE, "linestyle": "--"},
     "separation_": {"label": "Added by islands", "color": charts.GREEN, "linestyle": ":"},
@@ -67,14 +67,9 @@ def _draw_index(axes: "Axes", result: xr.Dataset, index: str) -> None:
 def diagram(top: xr.Dataset) -> Plot:
     at = f"at {float(top.load_level):g} % load, MWh in one hour"
     branches = Shading(top.branch_eue.to_series(), f"Branch: energy shed for it {at}")
-    if not branches.worst():
-        branches = Shading(
-            top.worst_loading.to_series(), "Branch: highest loading, %", is_log=False
-        )
     added = (top.bus_transmission_eue + top.bus_separation_eue).to_series()
-    return grid_diagram(
-        branches, Shading(added, f"Bus: unserved energy that the network adds {at}")
-    )
+    buses = Shading(added, f"Bus: unserved energy that the network adds {at}")
+    return grid_diagram(branches, buses, top.worst_loading.to_series())
 
 
 def flow_distributions(source: Source) -> list[Plot]:

@@ -13,7 +13,7 @@ from gridrisk.kinds.contingency.summary import summarise
 from gridrisk.report import charts
 from gridrisk.report.content import Plot, Report, Source, Table, has, paragraphs, tabulate
 from gridrisk.report.diagram import Shading, grid_diagram
-from gridrisk.report.summary import figure, shown
+from gridrisk.report.summary import figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -81,27 +81,29 @@ def report(source: Source) -> Report:
 
 def _answer(result: xr.Dataset) -> Iterator[str]:
     if total := int(result.contingency_count):
+        broke, split, failed = (
+            f"{int(result[f'{name}_count']):,}" if result[f"{name}_count"] else "none"
+            for name in ("violating", "islanded", "diverged")
+        )
         yield (
-            f"Of {counted(total, 'outage')} studied, {int(result.violating_count):,} broke a limit, "
-            f"{int(result.islanded_count):,} split the grid, and {int(result.diverged_count):,} had "
-            "no load flow."
+            f"Of {counted(total, 'outage')} studied, {broke} broke a limit, {split} split the "
+            f"grid, and {failed} left the load flow without a solution."
         )
     intact = int((result.violation_contingency.values == INTACT).sum())
     yield f"With nothing out, the grid breaks {counted(intact, 'limit') if intact else 'no limit'}."
-    if (result.risk > 0).any():
-        worst = result.sel(contingency=result.risk.to_series().idxmax())
-        share = 100 * float(worst.risk / result.total_risk)
-        yield f"The outage of highest risk is {worst.contingency.item()}, with {figure(share, 2)} % of the total."
-    if has(result, "worst_loading"):
-        worst = result.sel(branch=result.worst_loading.to_series().idxmax())
-        cause = worst.worst_loading_contingency.item()
+    if (risk := result.risk.to_series()).max() > 0:
+        share = figure(100 * risk.max() / float(result.total_risk), 2)
+        yield f"The outage of highest risk is {risk.idxmax()}, with {share} % of the total."
+    if (loading := result.worst_loading.to_series()).notna().any():
+        cause = result.worst_loading_contingency.to_series()[loading.idxmax()]
         yield (
-            f"The most loaded branch is {worst.branch.item()}, at {float(worst.worst_loading):.1f} % "
-            f"of its emergency rating with {'nothing' if cause == INTACT else cause} out."
+            f"The most loaded branch is {loading.idxmax()}, at {loading.max():.1f} % of its "
+            f"emergency rating with {'nothing' if cause == INTACT else cause} out."
         )
-    if (result.lost_load_mw > 0).any():
-        worst = result.sel(contingency=result.lost_load_mw.to_series().idxmax())
-        yield f"The most load cut off is {shown(worst, 'lost_load_mw')} MW, with {worst.contingency.item()} out."
+    if (voltage := result.lowest_voltage_pu.to_series()).notna().any():
+        yield f"The lowest voltage is {voltage.min():.3f} pu, at bus {voltage.idxmin()}."
+    if (lost := result.lost_load_mw.to_series()).max() > 0:
+        yield f"The most load cut off is {figure(lost.max())} MW, with {lost.idxmax()} out."
 
 
 def _tables(result: xr.Dataset) -> Iterator[Table]:
@@ -113,14 +115,20 @@ def _tables(result: xr.Dataset) -> Iterator[Table]:
     ):
         if name != "buses" or has(result, "lowest_voltage_pu"):
             yield tabulate(result, name, title, headings, rank, _MOST_RANKED)
+    # Neither has a severity, so a ranking by risk would hide them.
+    headings = {name: _OUTAGES[name] for name in ("contingency", "probability", "lost_load_mw")}
+    for name, title, is_chosen, key in (
+        ("diverged", "Outages with no load flow", result.status == "diverged", "probability"),
+        ("lost_load", "Outages that cut off load", result.lost_load_mw > 0, "lost_load_mw"),
+    ):
+        chosen = result[list(headings)].isel(contingency=is_chosen.values)
+        yield tabulate(chosen, name, title, headings, [key], _MOST_RANKED)
 
 
 def _diagram(result: xr.Dataset) -> Plot:
     branches = Shading(result.branch_risk.to_series(), "Branch: risk of overload, %")
-    if not branches.worst():
-        loading = result.worst_loading.to_series()
-        branches = Shading(loading, "Branch: highest loading, %", is_log=False)
-    return grid_diagram(branches, Shading(result.bus_risk.to_series(), "Bus: voltage risk, %"))
+    buses = Shading(result.bus_risk.to_series(), "Bus: voltage risk, %")
+    return grid_diagram(branches, buses, result.worst_loading.to_series())
 
 
 def _loadings(result: xr.Dataset) -> list[Plot]:
