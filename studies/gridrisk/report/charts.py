@@ -59,10 +59,11 @@ def errors_of(result: xr.Dataset, name: str) -> np.ndarray | None:
 def curve(axes: "Axes", x: np.ndarray, result: xr.Dataset, name: str, **style: Any) -> None:
     """A variable, in the band of its 95 % interval if it was sampled."""
     values = result[name].values
-    (line,) = axes.plot(x, values, **{"marker": "o" if len(x) < 8 else "", "markersize": 3} | style)
+    style = {"marker": "o" if len(x) < 8 else "", "markersize": 3, **style}
+    (line,) = axes.plot(x, values, **style)
     if (error := errors_of(result, name)) is not None:
         low, high = (values - NORMAL_95 * error).clip(min=0), values + NORMAL_95 * error
-        if len(x) == 1:
+        if np.isfinite(high).sum() == 1:
             axes.vlines(x, low, high, color=line.get_color())
         axes.fill_between(x, low, high, color=line.get_color(), alpha=0.2, linewidth=0)
 

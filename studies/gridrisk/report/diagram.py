@@ -36,7 +36,7 @@ def grid_diagram(branches: Shading, buses: Shading, loading: pd.Series | None = 
     grid, at_risk = layout.graph_of(branches.values.index), branches.worst()
     buses = replace(buses, values=buses.values.rename(str))
     parts, title, caption = [grid], "The grid, coloured by risk", ""
-    if not at_risk and loading is not None:
+    if not at_risk and loading is not None and loading.max() > 0:
         branches = Shading(loading, "Branch: highest loading, %", is_log=False)
         caption = "No branch carries any risk, so their colour is their highest loading. "
     if len(grid) > layout.MOST_BUSES:

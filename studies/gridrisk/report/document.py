@@ -53,10 +53,8 @@ class Document:
         sweep, points = sweep_report(self.result), sweep_points(self.result)
         first = self._of_kind(at_point(self.result, points[0]), 0, len(points))
         name = point_name(self.result, points[0])
-        plots, tables = (
-            [replace(each, title=f"{each.title} ({name})") for each in own]
-            for own in (first.plots, first.tables)
-        )
+        plots = [replace(each, title=f"{each.title} ({name})") for each in first.plots]
+        tables = [replace(each, title=f"{each.title} ({name})") for each in first.tables]
         return Report(
             answer=sweep.answer,
             plots=[*sweep.plots, *plots],

@@ -12,7 +12,7 @@ from gridrisk.queries.figures import STDERR
 from gridrisk.report.content import Column, Table
 from gridrisk.report.document import Document
 from gridrisk.report.drawing import as_svg
-from gridrisk.report.summary import with_error
+from gridrisk.report.summary import figure, with_error
 
 
 def page(document: Document) -> str:
@@ -59,6 +59,10 @@ def _cell(value: Any, error: float | None, column: Column) -> tuple[str, str | N
         return "\u2013", ""
     if math.isinf(value):
         return ("\u221e", "Infinity") if value > 0 else ("-\u221e", "-Infinity")
+    if error is not None and math.isnan(error):
+        return f"{figure(value)} \u00b1 ?", repr(value)
+    if 0.999 < value < 1 and not error:
+        return f"{value:.6f}", repr(value)  # A probability must not read as a certainty.
     if value == int(value) and not (error or 0) > 0:
         # Bus numbers have no unit, and no separator.
         return f"{value:.0f}" if column.units == "1" else f"{value:,.0f}", repr(value)

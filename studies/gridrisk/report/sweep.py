@@ -78,7 +78,8 @@ def _table(result: xr.Dataset, as_change: bool) -> Table:
             ]
         rows[name] = [x.value.item() for x in own]
         if "error" in data:
-            rows[name + STDERR] = [x.error.item() for x in own]
+            # A point that was not sampled holds NaN for its error.
+            rows[name + STDERR] = [x.error.fillna(0).item() for x in own]
         columns[name] = _column(result, each)
     return Table(
         name="changes" if as_change else "cases",

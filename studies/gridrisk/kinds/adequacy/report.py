@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import xarray as xr
 
-from gridrisk.kinds.adequacy.report_plots import plots
+from gridrisk.kinds.adequacy.report_plots import plots, seen_quantiles
 from gridrisk.kinds.adequacy.summary import summarise
 from gridrisk.report.content import Report, Source, Table, has, paragraphs, tabulate
 from gridrisk.report.summary import shown
@@ -83,7 +83,7 @@ def _tables(result: xr.Dataset) -> Iterator[Table]:
     yield tabulate(result, "months", "By month", months)
     yield tabulate(result, "hours", "By hour of the day", {"hour": "From"} | _indices("hour"))
     if has(result, "eue_quantile"):
-        yield tabulate(result, "years", "What a share of years stay within", _YEARS)
+        yield tabulate(seen_quantiles(result), "years", "What a share of years stay within", _YEARS)
 
 
 def _network_tables(result: xr.Dataset) -> Iterator[Table]:

@@ -30,7 +30,7 @@ def plots(result: xr.Dataset) -> Iterator[Plot]:
         )
     if result.eue > 0 and has(result, "running_eue"):
         yield _convergence(result)
-    if result.eue > 0 and has(result, "eue_quantile"):
+    if result.eue > 0 and has(result, "eue_quantile") and result.years > 1:
         yield _spread(result)
 
 
@@ -94,20 +94,24 @@ def _convergence(result: xr.Dataset) -> Plot:
     return Plot(name="convergence", title="Convergence", caption=caption, draw=draw, height_in=2.6)
 
 
+def seen_quantiles(result: xr.Dataset) -> xr.Dataset:
+    """A year rarer than one in all that were run has not been seen."""
+    return result.isel(quantile=(1 - result["quantile"].values) * float(result.years) > 1 - 1e-9)
+
+
 def _spread(result: xr.Dataset) -> Plot:
-    # A year rarer than one in all that were run has not been seen.
-    period = 1 / (1 - result["quantile"].values)
-    is_seen = period <= float(result.years) * (1 + 1e-9)
+    seen = seen_quantiles(result)
+    period = 1 / (1 - seen["quantile"].values)
 
     def draw(figure: "Figure") -> None:
         labels = {"eue": "Unserved energy in a year, MWh", "lolh": "Hours of lost load in a year"}
         for axes, (name, label) in zip(figure.subplots(1, 2), labels.items(), strict=True):
-            values = result[f"{name}_quantile"].values[is_seen]
-            error = result[f"{name}_quantile_stderr"].values[is_seen]
+            values = seen[f"{name}_quantile"].values
+            error = seen[f"{name}_quantile_stderr"].values
             reach, is_unsure = NORMAL_95 * np.nan_to_num(error), np.isnan(error)
             style: dict[str, Any] = {"color": charts.RED, "marker": "o", "markersize": 4}
-            axes.errorbar(period[is_seen], values, reach, elinewidth=0.8, **style)
-            unsure = (period[is_seen][is_unsure], values[is_unsure])
+            axes.errorbar(period, values, reach, elinewidth=0.8, **style)
+            unsure = (period[is_unsure], values[is_unsure])
             axes.plot(*unsure, linestyle="", markerfacecolor="white", zorder=3, **style)
             axes.axhline(float(result[name]), color=charts.INK, linewidth=0.8, linestyle="--")
             axes.set_xscale("log")

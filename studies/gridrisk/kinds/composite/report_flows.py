@@ -45,4 +45,5 @@ def _convolve(moves_mw: Floats, chances: Floats) -> tuple[Floats, Floats]:
             after[start : start + len(probability)] += weight * probability
         first, probability = first + shifts.min(), after
     is_possible = probability > 0
-    return step_mw * (first + np.flatnonzero(is_possible)), probability[is_possible]
+    change_mw = step_mw * (first + np.flatnonzero(is_possible))
+    return change_mw.astype(float), probability[is_possible]

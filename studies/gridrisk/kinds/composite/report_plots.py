@@ -30,7 +30,7 @@ _DECADES, _LEAST_PROBABILITY = 10, 1e-8
 
 def against_load(result: xr.Dataset) -> Plot:
     def draw(figure: "Figure") -> None:
-        legend = {}
+        legend: dict[object, Any] = {}
         for axes, (index, label) in zip(figure.subplots(1, 2), _INDICES.items(), strict=True):
             dress(axes, "Load, % of installed capacity", label)
             _draw_index(axes, result, index)
