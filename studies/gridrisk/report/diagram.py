@@ -110,6 +110,7 @@ def _draw_part(axes: "Axes", part: Any, place: Any, branches: _Scale, buses: _Sc
         one, other = (place[bus] for bus in sorted((start, end)))
         # Parallel circuits bow apart.
         bow = (circuits.index(label) - (len(circuits) - 1) / 2) * 0.3 / max(len(circuits) - 1, 1)
+        bow = bow or _dodge(one, other, np.array(list(place.values())))
         along = np.linspace(0, 1, 9 if bow else 2)[:, None]
         across = (other - one)[::-1] * [1, -1]
         axes.plot(
@@ -136,3 +137,11 @@ def _draw_part(axes: "Axes", part: Any, place: Any, branches: _Scale, buses: _Sc
             bbox={"boxstyle": "round,pad=0.25", "fc": fill, "ec": "#66727f", "lw": 0.6},
         )
     axes.margins(0.07)
+
+
+def _dodge(one: np.ndarray, other: np.ndarray, buses: np.ndarray) -> float:
+    """The bow that takes a branch round a bus in its way, at which it would seem to end."""
+    step = other - one
+    along, aside = (np.array([step, step[::-1] * [1, -1]]) @ (buses - one).T) / (step @ step)
+    in_way = aside[(along > 0.1) & (along < 0.9) & (np.abs(aside) < 0.06)]
+    return -float(np.copysign(0.3, in_way[0])) if len(in_way) else 0.0
