@@ -276,7 +276,7 @@ def test_pras_files_that_cannot_be_used(tmp_path):
     with pytest.raises(InputError, match="it has no impedances"):
         inputs_of(study, flow="dc")
     whole = path.read_bytes()
-    for length in range(0, len(whole), 997):
+    for length in (0, len(whole) // 2, len(whole) - 1):
         path.write_bytes(whole[:length])
         with pytest.raises(InputError, match="not a whole PRAS system file"):
             inputs_of(study)

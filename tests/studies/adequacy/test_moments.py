@@ -44,7 +44,10 @@ def random_states(inputs, count, out_share):
 def test_each_bus_sheds_its_most_even_share_of_the_least(tmp_path, flow, has_extras):
     study = write_adequacy(tmp_path, units=RING_UNITS, branches=RING_BRANCHES)
     inputs = inputs_of(
-        study, flow=flow, network__rerate_branches={"30-40": 0}, **({"links": LINK, "interfaces": CUT} if has_extras else {})
+        study,
+        flow=flow,
+        network__rerate_branches={"30-40": 0},
+        **({"links": LINK, "interfaces": CUT} if has_extras else {}),
     )
     extras = {"links": [(0, 4, 25, 10)], "interfaces": [([0, 0, -1, -1, 0, 0, 0, -1], 20, 120)]}
     slow, causes = SlowProgram(inputs.network, flow == "dc", **(extras if has_extras else {})), 0

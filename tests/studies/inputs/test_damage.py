@@ -16,6 +16,7 @@ from gridrisk.inputs.matpower import read_matpower
 from gridrisk.inputs.network_json import network_json
 from gridrisk.inputs.reliability import UNIT_COLUMNS
 from gridrisk.inputs.table import Column, Holds
+from tests.studies.adequacy.test_adequacy_inputs import GMLC, write_pras
 from tests.studies.inputs.test_psse_lists import CASE, CON, MON, SUB
 from tests.support.cases import RING_UNITS, case_text, ring
 from tests.support.peers import CASES
@@ -119,6 +120,76 @@ def test_a_damaged_file_of_a_study(in_tmp, name):
         study.kind.warn(study.points[0].inputs)
 
     only_input_errors(check, files[name])
+
+
+YEAR_STUDY = """kind = "adequacy"
+network.file = "case.m"
+reliability.units = "units.csv"
+[load]
+profile = "load.csv"
+[adequacy]
+series = "series.csv"
+maintenance = "maintenance.csv"
+rate_factors = "factors.csv"
+plants.wind = { bus = 10, capacity_mw = 30 }
+storage.cell = { bus = 20, power_mw = 5, energy_mwh = 10, efficiency = 0.5 }
+interfaces.west = { branches = ["10-20", "30-10"], limit_mw = 90 }
+"""
+CHANGES = "".join(
+    f"{hour} 0 CT_TAREALOAD {area} CT_LOAD_ALL_P CT_REP 90.5;\n"
+    for hour in (1, 2)
+    for area in (1, 2)
+)
+YEARS = [
+    {
+        "study.toml": YEAR_STUDY,
+        "load.csv": "time,area 1,2\n2030-01-01 00:00,30,100\n2030-01-01 01:00,60.5,200\n",
+        "series.csv": "year,month,day,hour,wind,10:1 MW\n2030,1,1,1,0.5,90\n2030,1,1,2,1,20\n",
+        "maintenance.csv": "bus,id,first_hour,hours,start\n10,1,2,1,\n20,1,,1,2030-01-01\n",
+        "factors.csv": "month,units\n" + "".join(f"{month},1.5\n" for month in range(1, 13)),
+    },
+    {
+        "study.toml": 'kind = "adequacy"\nnetwork.file = "case.m"\nload.profile = "changes.m"\n',
+        "changes.m": f"chgtab = [\n{CHANGES}];\n",
+    },
+    {"study.toml": 'kind = "adequacy"\nnetwork.file = "SourceData"\n', **GMLC},
+]
+
+
+@pytest.mark.parametrize(
+    ("which", "name"),
+    [(at, name) for at, own in enumerate(YEARS) for name in own if not at or name != "study.toml"],
+)
+def test_a_damaged_file_of_a_year(in_tmp, which, name):
+    for each, text in {
+        "case.m": case_text(**ring()),
+        "units.csv": RING_UNITS,
+        **YEARS[which],
+    }.items():
+        Path(each).parent.mkdir(parents=True, exist_ok=True)
+        Path(each).write_text(text, "utf-8")
+
+    def check(text):
+        Path(name).write_text(text, "utf-8")
+        gridrisk.load_study("study.toml").plans()
+
+    only_input_errors(check, YEARS[which][name])
+
+
+def test_a_damaged_pras_file(in_tmp, monkeypatch):
+    monkeypatch.setattr("gridrisk.inputs.pras.PATIENCE_S", 3)
+    study = write_pras(path := in_tmp / "two.pras")
+    whole, refused = path.read_bytes(), 0
+    filled = [at for at, byte in enumerate(whole) if byte]
+    for seed in range(TRIES // 5):
+        data, chance = bytearray(whole), random.Random(seed)
+        data[chance.choice(filled)] = chance.randrange(256)
+        path.write_bytes(data)
+        try:
+            gridrisk.load_study(study).plans()
+        except InputError:
+            refused += 1
+    assert refused
 
 
 def test_a_damaged_workbook():

@@ -1,5 +1,6 @@
 """The attributes, names and series in a PRAS file, checked and put in MW and hours."""
 
+from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
@@ -12,20 +13,20 @@ from gridrisk_tasks.arrays import Floats
 _HOURS = {"sec": 1 / 3600, "min": 1 / 60, "h": 1.0, "d": 24.0}
 _MW = {"kW": 1e-3, "MW": 1.0, "GW": 1e3, "TW": 1e6}
 _VERSIONS = ("v0.5", "v0.6", "v0.7", "v0.8")
-_MOST_NUMBERS = 200_000_000
 UNLIMITED = 4_000_000_000
 """PRAS writes the largest 32-bit number for no limit."""
 
 
 class Contents:
-    def __init__(self, file: Any, name: str) -> None:
+    def __init__(self, file: Mapping[str, Any], name: str) -> None:
+        """`file` has each array by its path, and each attribute by @ and its name."""
         self._file, self.name = file, name
         if (version := self._attribute("pras_dataversion")).rpartition(".")[0] not in _VERSIONS:
             raise InputError(
                 f"{name}: its version is {version}. Those read are {listed(_VERSIONS)}."
             )
-        self.steps = int(file.attrs["timestep_count"])
-        self.step_h = int(file.attrs["timestep_length"]) * self._unit("timestep_unit", _HOURS)
+        self.steps = int(file["@timestep_count"])
+        self.step_h = int(file["@timestep_length"]) * self._unit("timestep_unit", _HOURS)
         self.mw = self._unit("power_unit", _MW)
         self.mwh = self._unit("energy_unit", {f"{unit}h": size for unit, size in _MW.items()})
         self.start = datetime.fromisoformat(self._attribute("start_timestamp")).replace(tzinfo=None)
@@ -33,8 +34,7 @@ class Contents:
             raise InputError(f"{name}: it needs at least one time step, of up to a day.")
 
     def _attribute(self, key: str) -> str:
-        value = self._file.attrs[key]
-        return value.decode() if isinstance(value, bytes) else str(value)
+        return self._file[f"@{key}"].item().decode()
 
     def _unit(self, key: str, sizes: dict[str, float]) -> float:
         if (unit := self._attribute(key)) not in sizes:
@@ -42,24 +42,12 @@ class Contents:
         return sizes[unit]
 
     def _dataset(self, path: str) -> Any:
-        """A file's links and external storage could make it read other files."""
-        group = self._file
-        for part in path.split("/"):
-            if type(group.get(part, getlink=True)).__name__ != "HardLink":
-                raise InputError(f"{self.name}: it lacks {path}. Save it again from PRAS.")
-            group = group[part]
-        if (
-            group.external
-            or group.is_virtual
-            or group.size * group.dtype.itemsize > 8 * _MOST_NUMBERS
-        ):
-            raise InputError(
-                f"{self.name}: {path} must be in the file, with up to {_MOST_NUMBERS:,} numbers."
-            )
-        return group[()]
+        if path not in self._file:
+            raise InputError(f"{self.name}: it lacks {path}. Save it again from PRAS.")
+        return self._file[path]
 
     def names(self, group: str, field: str = "name") -> list[str]:
-        if group not in self._file:
+        if not any(path.startswith(f"{group}/") for path in self._file):
             return []
         return [text.decode() for text in self._dataset(f"{group}/_core")[field]]
 
