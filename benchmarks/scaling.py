@@ -1,5 +1,6 @@
 """What Dask and Zarr cost, what a second worker buys, and how memory grows with the batches."""
 
+import os
 import select
 import shutil
 import subprocess
@@ -48,7 +49,8 @@ def raced():
     print("ready", flush=True)
     sys.stdin.readline()
     yield
-    print("done", flush=True)
+    # In one write, or it could be suspended with the line half told.
+    os.write(sys.stdout.fileno(), b"done\n")
 
 
 def on_cluster(workers, out, timing=raced):
