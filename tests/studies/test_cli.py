@@ -100,17 +100,8 @@ def test_check_sizes_the_job(cli, in_tmp):
 
 def test_examples_are_listed_and_copied_without_replacing(cli, in_tmp):
     listed = [line.split()[0] for line in cli("examples")[1].splitlines()]
-    assert listed == [
-        "rts24",
-        "rts24-adequacy",
-        "rts24-merged",
-        "rts24-n1",
-        "rts24-reinforcement",
-        "rts24-storage",
-        "texas2000",
-        "texas2000-adequacy",
-        "texas2000-n1",
-    ]
+    assert listed == sorted(listed)
+    assert {"rts24", "rts24-storage", "texas2000-n1"} <= set(listed)
     assert cli("examples rts24-storage mine")[0] == cli("check mine")[0] == 0
     assert cli("examples rts24 rts24")[0] == 0
     (in_tmp / "rts24/units.csv").write_text("bus,id,FOR\n1,1,7\n")

@@ -15,8 +15,12 @@ from gridrisk_cluster.plan import Gathered, Stage
 
 KINDS = {
     "adequacy": "gridrisk.kinds.adequacy",
+    "cascade": "gridrisk.kinds.cascade",
     "composite": "gridrisk.kinds.composite",
     "contingency": "gridrisk.kinds.contingency",
+    "outage-log": "gridrisk.kinds.outage_log",
+    "protection": "gridrisk.kinds.protection",
+    "scheme-reliability": "gridrisk.kinds.scheme_reliability",
 }
 
 
