@@ -10,11 +10,11 @@ import numpy as np
 
 from gridrisk_tasks.adequacy.moment import LEAST_SHED_MW
 from gridrisk_tasks.adequacy.sampling import Sampler
-from gridrisk_tasks.adequacy.streams import Word
 from gridrisk_tasks.adequacy.system import DERATED, OUT
 from gridrisk_tasks.adequacy.tally import INDICES
 from gridrisk_tasks.adequacy.tilts import CLASSES, Drawn, Mixture, States, StateSpace
 from gridrisk_tasks.arrays import Floats, sum_by
+from gridrisk_tasks.streams import Word
 
 MEMBERS = 5
 _TRUE, _SHORT, _HALF_SHORT, _OPENING, _FREE = range(MEMBERS)

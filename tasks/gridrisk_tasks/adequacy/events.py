@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from gridrisk_tasks.adequacy.chances import DownChances
-from gridrisk_tasks.adequacy.streams import WEATHER_KEY, Word, stream, uniform
 from gridrisk_tasks.adequacy.system import (
     CONSTANT,
     DERATED,
@@ -18,6 +17,7 @@ from gridrisk_tasks.adequacy.system import (
 )
 from gridrisk_tasks.arrays import Floats, Ints
 from gridrisk_tasks.compiled import kernel, nested_kernel
+from gridrisk_tasks.streams import WEATHER_KEY, Word, stream, uniform
 
 _REPAIRS_OF_LEAD = 14
 """A branch that feels the weather starts so many repair times early, to forget how it started."""

@@ -21,7 +21,6 @@ from gridrisk_tasks.adequacy.model import Model
 from gridrisk_tasks.adequacy.moment import PROGRAMS
 from gridrisk_tasks.adequacy.screen import Lookout, look_ahead, new_lookout
 from gridrisk_tasks.adequacy.stores import advance_stores, start_year
-from gridrisk_tasks.adequacy.streams import YEAR_KEY, Word, stream, uniform
 from gridrisk_tasks.adequacy.system import OUT, Maintenance, System
 from gridrisk_tasks.adequacy.tally import (
     INDICES,
@@ -36,6 +35,7 @@ from gridrisk_tasks.adequacy.tally import (
 from gridrisk_tasks.arrays import Floats, Ints
 from gridrisk_tasks.compiled import kernel, nested_kernel
 from gridrisk_tasks.lanes import LANES
+from gridrisk_tasks.streams import YEAR_KEY, Word, stream, uniform
 
 
 class _Year(NamedTuple):

@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gridrisk_tasks.adequacy.exact import CopperPlate
-from gridrisk_tasks.adequacy.streams import Word, uniforms
 from gridrisk_tasks.adequacy.system import DERATED, OUT
 from gridrisk_tasks.arrays import Floats, Ints, sum_by
+from gridrisk_tasks.streams import Word, uniforms
 
 CLASSES = 32
 _RAREST_CLASS = 1e-4

@@ -8,9 +8,9 @@ import numpy as np
 
 from gridrisk.kinds.adequacy.inputs import AdequacyInputs
 from gridrisk_cluster.plan import Array, Batch, Precision
-from gridrisk_tasks.adequacy.streams import Word
 from gridrisk_tasks.adequacy.tally import INDICES, Observed
 from gridrisk_tasks.arrays import Floats
+from gridrisk_tasks.streams import Word
 
 GROUPS = 50
 """Observations are dealt into so many groups in turn, whose means pair one run with another."""

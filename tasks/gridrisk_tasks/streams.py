@@ -16,7 +16,7 @@ _STRIDE = Word(0x9E3779B97F4A7C15)
 
 
 @nested_kernel
-def _scrambled(word: Word) -> Word:
+def scrambled(word: Word) -> Word:
     word = (word ^ (word >> Word(30))) * Word(0xBF58476D1CE4E5B9)
     word = (word ^ (word >> Word(27))) * Word(0x94D049BB133111EB)
     return word ^ (word >> Word(31))
@@ -24,14 +24,14 @@ def _scrambled(word: Word) -> Word:
 
 @nested_kernel
 def stream(seed: Word, number: int, key: Word) -> Word:
-    return _scrambled(_scrambled(seed + Word(number) * _STRIDE) ^ key)
+    return scrambled(scrambled(seed + Word(number) * _STRIDE) ^ key)
 
 
 @nested_kernel
 def uniform(state: Word) -> tuple[float, Word]:
     """A number strictly between 0 and 1, and the stream's next state."""
     state += _STRIDE
-    return (np.int64(_scrambled(state) >> Word(12)) + 0.5) * 2.0**-52, state
+    return (np.int64(scrambled(state) >> Word(12)) + 0.5) * 2.0**-52, state
 
 
 @kernel
