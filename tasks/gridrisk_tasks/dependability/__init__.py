@@ -1,0 +1,1 @@
+"""How components combine, and what constant failure rates make of the whole."""
