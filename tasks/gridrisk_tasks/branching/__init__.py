@@ -1,0 +1,1 @@
+"""Cascades as a branching process: how far each outage spreads, and the sizes that follow."""
