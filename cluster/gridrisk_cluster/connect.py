@@ -25,6 +25,13 @@ _LOCAL_SETTINGS = {
     # Both slow every batch, and neither tells us anything.
     "distributed.worker.profile.enabled": False,
     "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
+    # At Dask's own pace these watchers take 7 % of a core, which here is a worker's.
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "2s",
+    "distributed.admin.system-monitor.disk": False,
+    "distributed.worker.memory.monitor-interval": "1s",
+    # A stage's batches are first given to the worker that prepared it.
+    "distributed.scheduler.work-stealing-interval": "100ms",
 }
 
 

@@ -12,6 +12,9 @@ from typing import Any, Literal
 import numpy as np
 import xarray as xr
 import zarr
+from zarr.core.common import concurrent_map
+from zarr.core.sync import sync
+from zarr.storage import MemoryStore
 
 from gridrisk_cluster.claim import latest_claim, refuse_if_live
 from gridrisk_cluster.errors import StoreError
@@ -20,6 +23,7 @@ from gridrisk_cluster.locations import SECRET_ADVICE, file_system, has_secret, i
 FORMAT_VERSION = 1
 _MARK = {"format": "gridrisk"}
 _FILE_CHUNK_BYTES = 2**24
+_WRITES_AT_ONCE = 16
 
 
 class State(StrEnum):
@@ -152,7 +156,7 @@ class Store:
             root = self.group("r+")
             for name in list(root.array_keys()):  # Left by a run that died while it wrote them.
                 del root[name]
-            result.to_zarr(self.url, mode="a", zarr_format=3, consolidated=False)
+            _write_at_once(result, root)
             root = zarr.consolidate_metadata(self.url, zarr_format=3)
             root.attrs["state"] = State.COMPLETE.value
 
@@ -175,3 +179,12 @@ class Store:
             except (FileNotFoundError, NotADirectoryError, ValueError, KeyError):
                 return None
         return attributes if _MARK.items() <= attributes.items() else None
+
+
+def _write_at_once(dataset: xr.Dataset, root: zarr.Group) -> None:
+    """Straight into a store, xarray would wait for several round trips for each variable."""
+    files: dict[str, Any] = {}
+    dataset.to_zarr(MemoryStore(files), zarr_format=3, consolidated=False)
+    attributes = json.loads(files.pop("zarr.json").to_bytes())["attributes"]
+    sync(concurrent_map(files.items(), root.store.set, _WRITES_AT_ONCE))
+    root.attrs.put(attributes)
