@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from gridrisk.errors import Findings, listed
 from gridrisk.inputs.equipment import BRANCH_KEY, BUS, UNIT_ID, NoMatchError
 from gridrisk.inputs.grid import Grid
+from gridrisk.inputs.rate_columns import OUTAGES_PER_YEAR
 from gridrisk.inputs.reading import Reading
 from gridrisk.inputs.table import Column, Holds, Row, read_table
 from gridrisk.options import TableSource
@@ -12,6 +13,7 @@ from gridrisk_tasks.network.model import Network
 
 NAME = Column("contingency", Holds.NAME, ("name", "label", "contingency name"), required=True)
 PROBABILITY = Column("probability", Holds.FRACTION)
+_FIGURES = (PROBABILITY.name, OUTAGES_PER_YEAR.name)
 _ELEMENT_COLUMNS = (*BRANCH_KEY, BUS, UNIT_ID)
 COLUMNS = (NAME, *(replace(each, required=False) for each in _ELEMENT_COLUMNS), PROBABILITY)
 
@@ -26,6 +28,7 @@ class ListedContingency:
     windings: list[int] = field(default_factory=list)
     """Those that open without the rest of their transformer."""
     probability: float | None = None
+    outages_per_year: float | None = None
     is_generated: bool = False
     """By a rule, such as all branches of a subsystem."""
 
@@ -41,24 +44,26 @@ class ListedContingency:
 
 
 def load_contingencies(
-    source: TableSource, grid: Grid | None, reading: Reading
+    source: TableSource, grid: Grid | None, reading: Reading, with_rates: bool = False
 ) -> list[ListedContingency]:
     """Rows with the same name go out together. With no grid, only the table itself is checked."""
-    rows, findings = read_table(source, COLUMNS, reading), reading.findings
+    columns = (*COLUMNS, OUTAGES_PER_YEAR) if with_rates else COLUMNS
+    rows, findings = read_table(source, columns, reading), reading.findings
     if grid is None:
         return []
     found: dict[str, ListedContingency] = {}
     named: dict[tuple[str, int], int] = {}
     switched_off = []
     for row in rows:
-        if row.refused - {PROBABILITY.name}:
+        if row.refused - {*_FIGURES}:
             continue
         # Spaces that look alike must not split one contingency in two.
         name = " ".join(row.values[NAME.name].split())
         own = found.setdefault(name.casefold(), ListedContingency(name=name, place=row.place))
         if own.name != name:
             findings.problem(row.place, f"{name} is also written {own.name}. Choose one.")
-        _take_probability(own, row, findings)
+        for figure in _FIGURES:
+            _take(figure, own, row, findings)
         try:
             whole_row = _find(row, grid)
         except NoMatchError as error:
@@ -101,13 +106,13 @@ def _find(row: Row, grid: Grid) -> int:
     )
 
 
-def _take_probability(own: ListedContingency, row: Row, findings: Findings) -> None:
-    if (probability := row.values.get(PROBABILITY.name)) is None:
+def _take(figure: str, own: ListedContingency, row: Row, findings: Findings) -> None:
+    if (value := row.values.get(figure)) is None:
         return
-    if own.probability not in (None, probability):
+    if (earlier := getattr(own, figure)) not in (None, value):
         findings.problem(
             row.place,
-            f"probability is {probability:g}, but an earlier row of {own.name} gives "
-            f"{own.probability:g}. Give it once, for the whole contingency.",
+            f"{figure} is {value:g}, but an earlier row of {own.name} gives {earlier:g}. "
+            "Give it once, for the whole contingency.",
         )
-    own.probability = probability
+    setattr(own, figure, value)

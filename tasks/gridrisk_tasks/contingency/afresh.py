@@ -22,7 +22,7 @@ def solve_afresh(
         for slack_bus in np.unique(island[island >= 0]):
             inside = island == slack_bus
             grid = AcGrid(
-                _wires(network, inside, situations.closed[case]),
+                island_wires(network, inside, situations.closed[case]),
                 setpoint_pu=situations.setpoint_pu[case, inside],
                 reference=int(inside[:slack_bus].sum()),
             )
@@ -39,7 +39,7 @@ def solve_afresh(
     return AcStates(voltage_pu=voltage_pu, slack_mw=slack_mw, used_newton=used_newton)
 
 
-def _wires(network: Network, inside: Flags, closed: Flags) -> Network:
+def island_wires(network: Network, inside: Flags, closed: Flags) -> Network:
     """An island's buses and branches. What its units do is in the schedule."""
     index, nothing = np.cumsum(inside) - 1, np.zeros(0, dtype=np.int64)
     branches = network.branches.take(closed & inside[network.branches.from_index])

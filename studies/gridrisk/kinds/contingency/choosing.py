@@ -10,17 +10,18 @@ from gridrisk.inputs.grid import Grid, ratings_mw
 from gridrisk.inputs.psse_lists.monitored import load_monitored
 from gridrisk.inputs.reading import Reading
 from gridrisk.inputs.selection import in_areas, select_branches, select_outages
-from gridrisk.kinds.contingency.options import ContingencyOptions, ContingencyStudy, UnitSelection
+from gridrisk.kinds.contingency.options import ContingencyStudy, OutageOptions, UnitSelection
 from gridrisk_tasks.arrays import Flags, Floats, Ints
 from gridrisk_tasks.contingency.limits import Limits
 
-_TRIP = "contingency.trip"
 
-
-def choose_singles(options: ContingencyOptions, grid: Grid, reading: Reading) -> Ints:
-    opened = select_outages(options.open, "contingency.open", grid, reading)
+def choose_singles(
+    options: OutageOptions, grid: Grid, reading: Reading, table: str = "contingency"
+) -> Ints:
+    """`table` is the one that holds `options` in the study file."""
+    opened = select_outages(options.open, f"{table}.open", grid, reading)
     opened &= grid.network.fails_as == np.arange(len(opened))
-    tripped = _select_units(options.trip, grid, reading)
+    tripped = _select_units(options.trip, f"{table}.trip", grid, reading)
     chosen = np.append(
         opened & (options.elements != "units"), tripped & (options.elements != "branches")
     )
@@ -86,20 +87,18 @@ def _unless_given(given: float | None, otherwise: Floats) -> Floats:
     return otherwise if given is None else np.full(len(otherwise), given)
 
 
-def _select_units(selection: UnitSelection, grid: Grid, reading: Reading) -> Flags:
+def _select_units(selection: UnitSelection, key: str, grid: Grid, reading: Reading) -> Flags:
     """By energised unit: those that pass the filters or are listed, less those excluded."""
     network, problems = grid.network, len(reading.findings.problems)
     chosen = network.units.capacity_mw >= (selection.min_mw or -np.inf)
     if selection.areas is not None:
-        chosen &= in_areas(selection.areas, f"{_TRIP}.areas", grid, reading)[
-            network.units.bus_index
-        ]
+        chosen &= in_areas(selection.areas, f"{key}.areas", grid, reading)[network.units.bus_index]
     if selection.units is not None:
         is_filtered = (selection.areas, selection.min_mw) != (None, None)
-        chosen = (chosen & is_filtered) | _named(selection.units, f"{_TRIP}.units", grid, reading)
-    chosen &= ~_named(selection.exclude, f"{_TRIP}.exclude", grid, reading)
+        chosen = (chosen & is_filtered) | _named(selection.units, f"{key}.units", grid, reading)
+    chosen &= ~_named(selection.exclude, f"{key}.exclude", grid, reading)
     if len(chosen) and not chosen.any() and len(reading.findings.problems) == problems:
-        reading.refuse_option(_TRIP, 'selects no unit. Widen it, or set elements = "branches".')
+        reading.refuse_option(key, 'selects no unit. Widen it, or set elements = "branches".')
     return chosen
 
 

@@ -25,7 +25,7 @@ def load(study: ContingencyStudy, reading: Reading) -> ContingencyInputs | None:
     grid = load_grid(study.network, reading)
     is_usable = grid is not None and _check_network(grid, options, reading)
     data = load_outage_data(study.reliability, grid, reading)
-    contingencies = _load_list(options.contingencies, grid, reading)
+    contingencies = load_list(options.contingencies, grid, reading)
     if grid is None or data is None or not is_usable:
         return None
     normal, emergency = choose_limits(study, grid, reading)
@@ -48,12 +48,12 @@ def load(study: ContingencyStudy, reading: Reading) -> ContingencyInputs | None:
     return inputs
 
 
-def _load_list(
-    source: TableSource | None, grid: Grid | None, reading: Reading
+def load_list(
+    source: TableSource | None, grid: Grid | None, reading: Reading, with_rates: bool = False
 ) -> list[ListedContingency]:
     if source and is_con_file(source.file):
         return load_con_file(source.file, grid, reading, source.encoding) if grid else []
-    return load_contingencies(source, grid, reading) if source else []
+    return load_contingencies(source, grid, reading, with_rates) if source else []
 
 
 def _check_network(grid: Grid, options: ContingencyOptions, reading: Reading) -> bool:

@@ -27,7 +27,9 @@ class UnitSelection(Options):
     exclude: Annotated[list[Name], OneOrMany] = Field(default_factory=list)
 
 
-class ContingencyOptions(Options):
+class OutageOptions(Options):
+    """What goes out, and which branches are watched. A cascade study has the same."""
+
     flow: Literal["ac", "dc"] = "ac"
     outage_depth: int | None = Field(default=None, ge=0, le=2)
     elements: Literal["all", "branches", "units"] = "all"
@@ -35,6 +37,14 @@ class ContingencyOptions(Options):
     trip: UnitSelection = UnitSelection()
     contingencies: TableFile | None = None
     monitor: BranchSelection = BranchSelection()
+
+    @property
+    def depth(self) -> int:
+        """A list takes the place of the single outages, unless a depth is given too."""
+        return int(self.contingencies is None) if self.outage_depth is None else self.outage_depth
+
+
+class ContingencyOptions(OutageOptions):
     emergency_rating: Name | None = None
     min_voltage_pu: Voltage | None = None
     max_voltage_pu: Voltage | None = None
@@ -47,11 +57,6 @@ class ContingencyOptions(Options):
     detailed_pairs: int = Field(default=5000, ge=1, le=1_000_000)
     detailed_violations: int = Field(default=100, ge=1)
     keep_flows: bool = False
-
-    @property
-    def depth(self) -> int:
-        """A list takes the place of the single outages, unless a depth is given too."""
-        return int(self.contingencies is None) if self.outage_depth is None else self.outage_depth
 
 
 class ContingencyStudy(StudyOptions):

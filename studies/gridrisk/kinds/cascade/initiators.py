@@ -1,0 +1,107 @@
+"""The events that start cascades, how often each happens, and what may be out at the time."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gridrisk.errors import Findings, counted, listed
+from gridrisk.inputs.contingencies import ListedContingency
+from gridrisk.inputs.reliability import OutageData
+from gridrisk_tasks.arrays import Floats, Ints
+from gridrisk_tasks.cascades.model import CascadeModel, Outage
+from gridrisk_tasks.network.outage_data import HOURS_PER_YEAR, unavailability
+
+_USUAL_REPAIR_H = 1.0
+
+
+class Initiator(NamedTuple):
+    name: str
+    outage: Outage
+    frequency: float
+    repair_h: float
+    odds: float = 0.0
+    """Of being out when another event happens. It is 0 for a listed one."""
+    place: str = ""
+
+
+class Rates:
+    """By element. The typical rate is a generator's, so a condenser with no data never fails."""
+
+    def __init__(self, data: OutageData) -> None:
+        is_unrated = data.unit_is_typical & (data.units.capacity_mw <= 0)
+        self.is_rated = np.append(np.ones(len(data.branch_repair_h), np.bool_), ~is_unrated)
+        given = np.append(data.branch_unavailability, data.units.forced_outage_rate)
+        self.unavailability = given * self.is_rated
+        self.repair_h = np.append(data.branch_repair_h, data.units.repair_h)
+        up = 1 - self.unavailability
+        self.odds: Floats = self.unavailability / np.where(up > 0, up, np.inf)
+        self.frequency: Floats = self.odds * HOURS_PER_YEAR / self.repair_h
+
+
+def enumerated(model: CascadeModel, data: OutageData, singles: Ints) -> Iterator[Initiator]:
+    """Each of `singles`, and each common mode that takes out one of them."""
+    rates, chosen = Rates(data), set(singles.tolist())
+    for at in singles[rates.is_rated[singles]].tolist():
+        figures = (rates.frequency[at], rates.repair_h[at], rates.odds[at])
+        yield Initiator(model.labels[at], Outage((at,)), *figures)
+    for mode in data.common_mode:
+        if chosen.intersection(mode.branches):
+            odds = mode.outages_per_year * mode.repair_h / HOURS_PER_YEAR
+            figures = (mode.outages_per_year, mode.repair_h, odds)
+            yield Initiator(mode.name, Outage(mode.branches), *figures, "reliability.common_mode")
+
+
+def from_list(
+    model: CascadeModel, data: OutageData, contingencies: Sequence[ListedContingency]
+) -> Iterator[Initiator]:
+    """With no rate of its own, an outage starts as often as it ends: by its first repair."""
+    rates = Rates(data)
+    for each in contingencies:
+        failed = sorted(each.failed(model.network))
+        repairs_per_h = float((1 / rates.repair_h[failed]).sum())
+        if each.outages_per_year is not None:
+            frequency = each.outages_per_year
+        elif each.probability is not None:
+            frequency = each.probability * repairs_per_h * HOURS_PER_YEAR
+        else:
+            frequency = float(rates.odds[failed].prod()) * repairs_per_h * HOURS_PER_YEAR
+        outage = Outage(tuple(sorted(each.elements)), tuple(each.windings))
+        repair_h = 1 / repairs_per_h if repairs_per_h else _USUAL_REPAIR_H
+        yield Initiator(each.name, outage, frequency * bool(failed), repair_h, place=each.place)
+
+
+def untested_probability(data: OutageData, prior_odds: Floats) -> float:
+    """That something is out which no prior outage stands for, or that several things are."""
+    modes = [unavailability(mode.outages_per_year, mode.repair_h) for mode in data.common_mode]
+    all_in = np.prod(1 - np.append(Rates(data).unavailability, modes))
+    return float(max(1 - all_in * (1 + prior_odds.sum()), 0))
+
+
+def check_initiators(
+    initiators: Sequence[Initiator], contingencies: Sequence[ListedContingency], findings: Findings
+) -> None:
+    names: set[str] = set()
+    for each in initiators:
+        if each.name in names:
+            findings.problem(
+                each.place, f"another initiating event is named {each.name}. Rename this one."
+            )
+        names.add(each.name)
+    if never := [each.name for each in initiators if not each.frequency]:
+        findings.notice(
+            f"With a frequency of 0, {counted(len(never), 'initiating event')} cannot add to the "
+            f"risk: {listed(never)}. In [reliability], a repair time of 0 has that effect too."
+        )
+    unrated = [each for each in contingencies if each.outages_per_year is None]
+    if given := [each.name for each in unrated if each.probability is not None]:
+        findings.notice(
+            f"No outages_per_year is listed for {listed(given)}. The probability is taken as the "
+            "share of time out, and the frequency follows from the repair times."
+        )
+    unknown = [each for each in unrated if each.probability is None]
+    if several := [each.name for each in unknown if len(each.elements) + len(each.windings) > 1]:
+        findings.notice(
+            f"No outages_per_year is listed for {listed(several)}, so the elements are taken to "
+            "fail independently. That understates the risk of a common cause."
+        )
