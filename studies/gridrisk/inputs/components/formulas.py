@@ -1,7 +1,12 @@
 """Formulas of failure, whichever way they were written."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from gridrisk_tasks.arrays import Flags
 
 DEEPEST = 50
 """Brackets within brackets. Structures that name each other may go to any depth."""
@@ -69,3 +74,17 @@ def names_in(formula: Formula) -> Iterator[str]:
             waiting.extend(reversed(parts_of(part)))
             if isinstance(part, str):
                 yield part
+
+
+def truth(formula: Formula, of_name: Callable[[str], Flags]) -> Flags:
+    """Where it holds, given where each name does."""
+
+    @cache
+    def holds(part: Formula) -> Flags:
+        if isinstance(part, str):
+            return of_name(part)
+        if isinstance(part, Not):
+            return ~holds(part.input)
+        return np.sum([holds(each) for each in part.inputs], axis=0) >= part.count
+
+    return holds(formula)

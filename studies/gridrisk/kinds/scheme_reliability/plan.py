@@ -1,0 +1,50 @@
+"""The stages of a scheme-reliability study, in order."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from gridrisk.kinds.scheme_reliability.exact_stages import markov_stage, structure_stage
+from gridrisk.kinds.scheme_reliability.inputs import SchemeInputs
+from gridrisk.kinds.scheme_reliability.rejection import Rejection
+from gridrisk.kinds.scheme_reliability.uncertainty import uncertainty_stage
+from gridrisk_cluster.plan import Array, Batch, Gathered, Stage
+
+INSTABILITY = "instability"
+_CURVES_IN_A_BATCH = 1000
+
+
+def plan(inputs: SchemeInputs) -> tuple[Stage, ...]:
+    return tuple(_stages(inputs))
+
+
+def _stages(inputs: SchemeInputs) -> Iterator[Stage]:
+    if inputs.tops:
+        yield structure_stage(inputs)
+    if inputs.models:
+        yield markov_stage(inputs)
+    if inputs.is_uncertain:
+        yield uncertainty_stage(inputs)
+    if rejection := inputs.rejection:
+        circuits, faults = len(rejection.circuits), len(rejection.options.fault_shares)
+        dims = ("circuit", "fault_type", "trip")
+        yield Stage(
+            name=INSTABILITY,
+            prepare=_rejection,
+            compute=_instability,
+            outputs={
+                "probability": Array(dims, "1", "chance that a fault puts the plant out of step")
+            },
+            sizes=dict(zip(dims, (circuits, faults, 2), strict=True)),
+            cases=len(rejection.outputs_mw),
+            batch_size=max(1, _CURVES_IN_A_BATCH // (circuits * faults)),
+        )
+
+
+def _rejection(inputs: SchemeInputs, _: Gathered) -> Rejection | None:
+    return inputs.rejection
+
+
+def _instability(rejection: Rejection, batch: Batch) -> dict[str, Any]:
+    return {"probability": np.array([rejection.instability(output) for output in batch.cases])}
