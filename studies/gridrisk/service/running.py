@@ -107,7 +107,7 @@ def default_out(study: Study) -> str:
 
 
 def most_useful_workers(study: Study) -> int:
-    return max(batches_by_stage(study.plans()).values())
+    return max(batches_by_stage(study.plans()).values(), default=1)
 
 
 def conduct(study: Study, store: Store, claim: Claim, executor: Executor, progress: bool) -> None:

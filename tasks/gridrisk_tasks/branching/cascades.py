@@ -1,7 +1,7 @@
 """Cascades reduced to what the estimators need: the outages in each of their stages."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -73,13 +73,8 @@ class Cascades:
     def merged(self) -> Self:
         """With one entry for each distinct pattern, which loses nothing that is estimated."""
         _, first, group = np.unique(self._pattern, return_index=True, return_inverse=True)
-        own = self.take(first)
-        return type(self)(
-            stages=own.stages,
-            outages=own.outages,
-            weight=sum_by(group, self.weight, len(first)),
-            weight_squared=sum_by(group, self.weight_squared, len(first)),
-        )
+        weight, squared = (sum_by(group, each, 0) for each in (self.weight, self.weight_squared))
+        return replace(self.take(first), weight=weight, weight_squared=squared).take(weight > 0)
 
     def take(self, entries: Ints | Flags) -> Self:
         stages = self.stages[entries]
@@ -90,6 +85,12 @@ class Cascades:
             weight=self.weight[entries],
             weight_squared=self.weight_squared[entries],
         )
+
+    def resampled_weights(self, random: np.random.Generator, resamples: int) -> Floats:
+        """By resample and entry. A Poisson bootstrap lets alike cascades be drawn together."""
+        unit = self.weight_squared / self.weight
+        mean = np.divide(self.weight, unit, out=np.zeros(len(self)), where=unit > 0)
+        return np.where(unit > 0, random.poisson(mean, (resamples, len(self))) * unit, self.weight)
 
     def __len__(self) -> int:
         return len(self.stages)

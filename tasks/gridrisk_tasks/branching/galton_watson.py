@@ -4,10 +4,13 @@ from dataclasses import dataclass
 from itertools import count
 
 import numpy as np
+from scipy.special import lambertw
 
 from gridrisk_tasks.arrays import Floats, Ints
 from gridrisk_tasks.branching.cascades import Cascades, effective_count
 from gridrisk_tasks.branching.propagation import FEW_CASCADES, MOST_STAGES
+
+LEAST_CHANCE, _ALIASED = 1e-10, 1e-12
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -39,16 +42,41 @@ class GaltonWatson:
         exactly = np.bincount(np.minimum(size, ceiling), minlength=sizes[-1] + 2)
         return np.array([exactly[sizes], np.cumsum(exactly[::-1])[::-1][sizes]])
 
+    def chance_of_more(self, size: int) -> float:
+        """That a cascade passes `size`, with no simulation. Under `LEAST_CHANCE`, it is 0.
 
-def stage_propagation(cascades: Cascades) -> Floats:
-    """Each stage's own while enough cascades go on from it, then one for all the rest together."""
-    outages = cascades.stage_outages
+        The sizes' generating function is built back from the last stage, and inverted on a circle.
+        """
+        if self.saturation is not None and self.saturation <= size:
+            return 0.0
+        points = 4 * (size + 1)
+        z = np.exp((np.log(_ALIASED) + 2j * np.pi * np.arange(points // 2 + 1)) / points)
+        *early, last = self.propagation
+        of_one = -lambertw(-last * np.exp(-last) * z) / last if last > 0 else z
+        for propagation in reversed(early):
+            of_one = z * np.exp(propagation * (of_one - 1))
+        initials = np.flatnonzero(self.initial_probability)
+        of_all = sum(self.initial_probability[each] * of_one**each for each in initials)
+        tails = np.fft.irfft(np.conj((1 - of_all) / (1 - z)), points)
+        chance = float(tails[size] / _ALIASED ** (size / points))
+        return min(chance, 1.0) if chance >= LEAST_CHANCE else 0.0
 
-    def is_well_seen(stage: int) -> bool:
+
+def well_seen_stages(cascades: Cascades) -> int:
+    """How many stages, from the first, have enough cascades going on to be told apart."""
+    for stage in range(MOST_STAGES - 1):
         went_on = cascades.stages > stage + 1
-        weights = cascades.weight[went_on], cascades.weight_squared[went_on]
-        return stage < MOST_STAGES - 1 and effective_count(*weights) >= FEW_CASCADES
+        if (
+            effective_count(cascades.weight[went_on], cascades.weight_squared[went_on])
+            < FEW_CASCADES
+        ):
+            break
+    return stage
 
-    pooled = next(stage for stage in count() if not is_well_seen(stage))
-    own = outages[1 : pooled + 1] / outages[:pooled]
-    return np.append(own, outages[pooled + 1 :].sum() / outages[pooled:].sum())
+
+def stage_propagation(cascades: Cascades, apart: int) -> Floats:
+    """That of each of the first `apart` stages, then one for all the rest together."""
+    outages = np.pad(cascades.stage_outages, (0, apart + 1))
+    children = np.append(outages[1 : apart + 1], outages[apart + 1 :].sum())
+    parents = np.append(outages[:apart], outages[apart:].sum())
+    return children / np.where(parents > 0, parents, 1)

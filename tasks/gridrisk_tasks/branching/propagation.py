@@ -91,20 +91,10 @@ class _Totals:
         by_stage = (outages[kept], (entry[kept], stage[kept]))
         parts = [np.column_stack(onward), sparse.coo_array(by_stage, (len(cascades), stages))]
         self.counts = sparse.hstack([sparse.coo_array(part) for part in parts], format="csc")
-        self.resampled = self._resample(random, resamples)
-
-    def _resample(self, random: np.random.Generator, resamples: int) -> Floats:
-        """Each cascade is drawn a Poisson number of times, so alike ones can be drawn together."""
-        unit = self.squared / self.weight
-        mean = np.divide(self.weight, unit, out=np.zeros(len(unit)), where=unit > 0)
-        fixed = np.where(unit > 0, 0, self.weight)
-        step = max(_DRAWS_AT_ONCE // len(unit), 1)
-        blocks = [min(step, resamples - done) for done in range(0, resamples, step)]
-        return np.concatenate(
-            [
-                (random.poisson(mean, (rows, len(unit))) * unit + fixed) @ self.counts
-                for rows in blocks
-            ]
+        step = max(_DRAWS_AT_ONCE // len(cascades), 1)
+        blocks = (min(step, resamples - done) for done in range(0, resamples, step))
+        self.resampled = np.concatenate(
+            [cascades.resampled_weights(random, rows) @ self.counts for rows in blocks]
         )
 
     def _column(self, at: int) -> Floats:

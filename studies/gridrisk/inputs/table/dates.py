@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 
-from gridrisk.inputs.table.numbers import CellError
+from gridrisk.inputs.table.numbers import AmbiguityError, CellError
 
 DAY_FIRST, MONTH_FIRST, _BOTH = "dmy", "mdy", "both"
 _MONTHS = "january february march april may june july august september october november december"
@@ -79,9 +79,11 @@ def _year_month_day(parts: re.Match[str], order: str | None) -> tuple[int, int, 
         day, month = month, day
     elif _has_either_order(parts) and order != DAY_FIRST and int(day) != int(month):
         if order == _BOTH:
-            raise CellError("but some dates have the day first, and some the month. Use one order.")
+            raise AmbiguityError(
+                "but some dates have the day first, and some the month. Use one order."
+            )
         if max(int(day), int(month)) <= 12:
-            raise CellError(f"where day and month could be either way round. {_ASK}")
+            raise AmbiguityError(f"where day and month could be either way round. {_ASK}")
     if len(year) not in (2, 4):
         raise ValueError
     number = (

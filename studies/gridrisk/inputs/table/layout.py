@@ -3,8 +3,9 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain, islice
 from unicodedata import normalize
 
 from gridrisk.errors import InputError, listed
@@ -12,6 +13,7 @@ from gridrisk.inputs.table.columns import Column, plain_header
 
 _DELIMITERS = ",;\t|"
 _MOST_TITLE_ROWS = 50
+_BLOCK_LETTERS = 1_000_000
 _COMMENT = re.compile(r"#(?!#*$|N/A$|[A-Z/0]+[!?]$)|#$")
 """Not a spreadsheet's #N/A, #REF! or ####, each of which is a value that went wrong."""
 _INVISIBLE = "\ufeff\u200b"
@@ -69,27 +71,46 @@ def _possible_headers(text: str) -> Iterator[tuple[int, str, list[str]]]:
             yield (
                 row,
                 delimiter,
-                _cells(next(csv.reader([line[:100_000]], delimiter=delimiter), [])),
+                tidy_cells(next(csv.reader([line[:100_000]], delimiter=delimiter), [])),
             )
 
 
 def data_rows(text: str, name: str, layout: Layout) -> Iterator[tuple[int, list[str]]]:
     """Each row below the header, with its line. Blank rows and # comments are passed over."""
-    body = "".join(text.split("\n", layout.header_row)[layout.header_row :])
-    reader = csv.reader(io.StringIO(body), delimiter=layout.delimiter, skipinitialspace=True)
+    for row, raw in raw_rows(text, name, layout):
+        if any(cells := tidy_cells(raw)) and not is_comment(cells[0]):
+            yield row, cells
+
+
+def raw_rows(text: str, name: str, layout: Layout) -> Iterator[tuple[int, list[str]]]:
+    """Every row below the header as it was written, with its line."""
+    lines = islice(chain.from_iterable(_blocks(text)), layout.header_row, None)
+    reader = csv.reader(lines, delimiter=layout.delimiter, skipinitialspace=True)
     row = layout.header_row + 1
     try:
         for raw in reader:
-            cells = _cells(raw)
-            if any(_holds_a_row(cell, layout) for cell in raw):
+            following = layout.header_row + reader.line_num + 1
+            if following > row + 1 and any(_holds_a_row(cell, layout) for cell in raw):
                 raise csv.Error("a cell runs on over the rows below")
-            if any(cells) and not _COMMENT.match(cells[0]):
-                yield row, cells
-            row = layout.header_row + reader.line_num + 1
+            yield row, raw
+            row = following
     except csv.Error as error:
         raise InputError(
             f"{name}, row {row}: {error}. Look for a quote that is not closed."
         ) from None
+
+
+def is_comment(first_cell: str) -> bool:
+    return bool(_COMMENT.match(first_cell))
+
+
+def _blocks(text: str) -> Iterator[io.StringIO]:
+    """Of whole lines. One buffer of all the text would take four bytes for each letter."""
+    start = 0
+    while start < len(text):
+        stop = text.find("\n", start + _BLOCK_LETTERS) + 1 or len(text)
+        yield io.StringIO(text[start:stop])
+        start = stop
 
 
 def _holds_a_row(cell: str, layout: Layout) -> bool:
@@ -98,5 +119,5 @@ def _holds_a_row(cell: str, layout: Layout) -> bool:
     return any(line.count(layout.delimiter) >= delimiters for line in cell.split("\n")[1:])
 
 
-def _cells(raw: list[str]) -> list[str]:
+def tidy_cells(raw: Iterable[str]) -> list[str]:
     return [normalize("NFC", cell).strip().strip(_INVISIBLE).strip() for cell in raw]

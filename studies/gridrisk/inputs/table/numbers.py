@@ -18,6 +18,10 @@ class CellError(Exception):
     """Its message completes "<column> is <cell>, ..."."""
 
 
+class AmbiguityError(CellError):
+    """The cell may be sound, but the table does not say how to read it."""
+
+
 def decimal_mark(cells: Iterable[str], delimiter: str) -> str | None:
     """The mark that a file's numbers show. None if they show both, or neither."""
     shown: set[str] = set()
@@ -34,7 +38,7 @@ def parse_number(text: str, mark: str | None) -> float:
     if not readings:
         raise CellError("which is not a number. Write the number alone, or leave the cell empty.")
     if mark is None and len(set(readings.values())) > 1:
-        raise CellError(
+        raise AmbiguityError(
             f"which may be {readings['.']:g} or {readings[',']:g}. Drop the thousands separator, "
             'or give the table as { file = "...", decimal = "," } or with decimal = ".".'
         )

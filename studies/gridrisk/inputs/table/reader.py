@@ -41,8 +41,11 @@ def read_table(source: TableSource, columns: Sequence[Column], reading: Reading)
     return []
 
 
-def _read(source: TableSource, columns: Sequence[Column], reading: Reading) -> list[Row]:
-    name, findings = source.file, reading.findings
+def open_table(
+    source: TableSource, columns: Sequence[Column], reading: Reading, also_used: Sequence[str] = ()
+) -> tuple[str, str, Layout]:
+    """Its text, its name in messages, and its checked header. `also_used` are other headers."""
+    name = source.file
     known = [column.name for column in columns]
     if unknown := [key for key in source.columns if key not in known]:
         raise InputError(
@@ -53,7 +56,18 @@ def _read(source: TableSource, columns: Sequence[Column], reading: Reading) -> l
         )
     text, name = table_text(source, reading, partial(_has_columns, columns, source))
     layout = find_layout(text, name, columns, source.columns)
-    _check_header(layout, name, source, columns, findings)
+    _check_header(layout, name, source, columns)
+    used = {positions[0] for positions in layout.positions.values()}
+    expected = _REMARKS | set(map(plain_header, also_used))
+    used |= {at for at, header in enumerate(layout.headers) if plain_header(header) in expected}
+    if unused := [header for at, header in enumerate(layout.headers) if header and at not in used]:
+        reading.findings.notice(f"{name}: these columns are not used: {listed(unused, most=8)}.")
+    return text, name, layout
+
+
+def _read(source: TableSource, columns: Sequence[Column], reading: Reading) -> list[Row]:
+    findings = reading.findings
+    text, name, layout = open_table(source, columns, reading)
     present = {c: layout.positions[c.name][0] for c in columns if c.name in layout.positions}
     lines = list(data_rows(text, name, layout))
     if not lines:
@@ -119,7 +133,7 @@ def _check_zones(rows: list[Row], columns: list[str]) -> None:
 
 
 def _check_header(
-    layout: Layout, name: str, source: TableSource, columns: Sequence[Column], findings: Findings
+    layout: Layout, name: str, source: TableSource, columns: Sequence[Column]
 ) -> None:
     place, own = f"{name}, row {layout.header_row}", Findings()
     for column in columns:
@@ -137,23 +151,27 @@ def _check_header(
                 f'{{ file = "...", columns = {{ {column.name} = "your header" }} }}.',
             )
     own.stop_at_problems()
-    used = {positions[0] for positions in layout.positions.values()}
-    used |= {at for at, header in enumerate(layout.headers) if plain_header(header) in _REMARKS}
-    if unused := [header for at, header in enumerate(layout.headers) if header and at not in used]:
-        findings.notice(f"{name}: these columns are not used: {listed(unused, most=8)}.")
+
+
+def is_nothing(cell: str) -> bool:
+    return cell.casefold() in _NOTHING
+
+
+def parse_name(cell: str) -> str:
+    if _SPREADSHEET_ERROR.fullmatch(cell):
+        raise CellError("which is a spreadsheet's error. Mend its formula.")
+    whole = re.fullmatch(r"0*(\d+)([.,]0+)?", cell, re.ASCII)
+    return whole[1] if whole else cell
 
 
 def _parse(cell: str, column: Column, header: str, mark: str | None, dates: str | None) -> Any:
-    if not cell or (column.holds != Holds.NAME and cell.casefold() in _NOTHING):
+    if not cell or (column.holds != Holds.NAME and is_nothing(cell)):
         if column.required:
             raise CellError("but every row needs one. Fill it in, or remove the row.")
         return None
     match column.holds:
         case Holds.NAME:
-            if _SPREADSHEET_ERROR.fullmatch(cell):
-                raise CellError("which is a spreadsheet's error. Mend its formula.")
-            whole = re.fullmatch(r"0*(\d+)([.,]0+)?", cell, re.ASCII)
-            return whole[1] if whole else cell
+            return parse_name(cell)
         case Holds.WHOLE_NUMBER:
             if (value := parse_number(cell, mark)) % 1:
                 raise CellError("but must be a whole number.")

@@ -1,24 +1,24 @@
 """From cascades to the variables that tell how far outages spread."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.special import betaincinv
 
-from gridrisk.kinds.spread.variables import HIGH, LOW
+from gridrisk.kinds.spread.variables import ENDINGS, HIGH, LOW
 from gridrisk.queries.figures import STDERR
 from gridrisk_cluster.plan import Table
 from gridrisk_tasks.arrays import Floats, Ints, sum_by
 from gridrisk_tasks.branching import borel_tanner
 from gridrisk_tasks.branching.cascades import ROW_KEY, ROW_TYPES, Cascades
-from gridrisk_tasks.branching.galton_watson import GaltonWatson, stage_propagation
+from gridrisk_tasks.branching.galton_watson import GaltonWatson, stage_propagation, well_seen_stages
 from gridrisk_tasks.branching.propagation import Interval, estimate_propagation
 
 CASCADE_ROWS = Table(ROW_TYPES, "outages in each stage of each pattern of cascade", ROW_KEY)
 """The output of a batch that returns `Cascades.as_rows()`."""
 _EVERY_SIZE, _SIZES_A_DECADE, _LEAST_SIZES, _SAMPLES = 1_000, 50, 20, 200_000
+_REFITS, _LARGEST_REFITTED = 400, 2_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +27,8 @@ class Simulated:
     samples: int
     counts: Ints
     """As `count_sizes` gives them, for `reported_sizes`."""
+    is_fitted: bool = True
+    """If not, its propagation was given."""
 
 
 def reported_sizes(cascades: Cascades, saturation: int | None = None) -> Ints:
@@ -42,7 +44,7 @@ def reported_sizes(cascades: Cascades, saturation: int | None = None) -> Ints:
 def fitted_process(cascades: Cascades, saturation: int | None = None) -> GaltonWatson:
     return GaltonWatson(
         initial_probability=cascades.initial_probability,
-        propagation=stage_propagation(cascades),
+        propagation=stage_propagation(cascades, well_seen_stages(cascades)),
         saturation=saturation,
     )
 
@@ -78,13 +80,14 @@ def spread_values(
         "cascade_size": sizes,
         **_observed(cascades, sizes),
         **_borel_tanner(cascades.initial_probability, found.overall, sizes, largest),
-        **_galton_watson(simulated, int(np.searchsorted(sizes, largest + 1)), confidence),
+        **_galton_watson(simulated),
+        **_larger(cascades, simulated, random, confidence),
     }
 
 
 def interval_values(name: str, found: Interval | Sequence[Interval]) -> dict[str, Any]:
     columns = np.array(found, dtype=float).T
-    return {name + end: each for end, each in zip(("", STDERR, LOW, HIGH), columns, strict=True)}
+    return {name + end: each for end, each in zip(ENDINGS, columns, strict=True)}
 
 
 def _observed(cascades: Cascades, sizes: Ints) -> dict[str, Any]:
@@ -136,21 +139,27 @@ def _borel_tanner(initial: Floats, found: Interval, sizes: Ints, largest: int) -
     }
 
 
-def _galton_watson(simulated: Simulated, larger: int, confidence: float) -> dict[str, Any]:
-    """The errors are those of the simulation alone. The interval is Clopper and Pearson's."""
-    samples, (exactly, at_least) = simulated.samples, simulated.counts
-    count, tail = int(at_least[larger]), (1 - confidence) / 2
-    name = "galton_watson_larger_probability"
-    values: dict[str, Any] = {
-        name + LOW: betaincinv(count, samples - count + 1, tail) if count else 0.0,
-        name + HIGH: betaincinv(count + 1, samples - count, 1 - tail) if count < samples else 1.0,
-    }
-    counts = {
-        "galton_watson_probability": exactly,
-        "galton_watson_exceedance": at_least,
-        name: count,
-    }
-    for each, own in counts.items():
-        share = own / samples
-        values |= {each: share, each + STDERR: np.sqrt(share * (1 - share) / samples)}
+def _galton_watson(simulated: Simulated) -> dict[str, Any]:
+    """The errors are those of the simulation alone."""
+    values = {}
+    names = ("galton_watson_probability", "galton_watson_exceedance")
+    for name, share in zip(names, simulated.counts / simulated.samples, strict=True):
+        values |= {name: share, name + STDERR: np.sqrt(share * (1 - share) / simulated.samples)}
     return values
+
+
+def _larger(
+    cascades: Cascades, simulated: Simulated, random: np.random.Generator, confidence: float
+) -> dict[str, Any]:
+    """Its interval comes from fitting the process again to resampled cascades."""
+    model, largest, chances = simulated.model, int(cascades.size.max()), []
+    for _ in range(_REFITS if largest <= _LARGEST_REFITTED else 0):
+        again = replace(cascades, weight=cascades.resampled_weights(random, 1)[0])
+        if again.weight.any():
+            own = replace(model, initial_probability=again.initial_probability)
+            if simulated.is_fitted:
+                own = replace(own, propagation=stage_propagation(again, len(model.propagation) - 1))
+            chances.append(own.chance_of_more(largest))
+    low, high = np.quantile(chances or [np.nan], [(1 - confidence) / 2, (1 + confidence) / 2])
+    name = "galton_watson_larger_probability"
+    return {name: model.chance_of_more(largest), name + LOW: low, name + HIGH: high}

@@ -9,6 +9,7 @@ from gridrisk.errors import counted
 from gridrisk.kinds.spread.variables import HIGH, LOW
 from gridrisk.report.content import Table, has, tabulate
 from gridrisk.report.summary import Summary, SummaryTable, figure, shown
+from gridrisk_tasks.branching.galton_watson import LEAST_CHANCE
 
 _MOST_STAGES, _SIZES = 6, (1, 2, 3, 5, 10, 20, 50, 100, 200, 500, 1000)
 
@@ -63,15 +64,18 @@ def _fit(result: xr.Dataset) -> str:
 
 
 def _larger(result: xr.Dataset) -> str:
-    name = "galton_watson_larger_probability"
-    drawn = (
-        shown(result, name)
-        if result[name] > 0
-        else f"under {figure(float(result[name + HIGH]), 2)}"
-    )
+    def told(name: str) -> str:
+        value, low, high = (float(result[name + ending]) for ending in ("", LOW, HIGH))
+        if not high >= LEAST_CHANCE and value < LEAST_CHANCE:
+            return f"under {LEAST_CHANCE:g}"
+        return figure(value, 2) + (
+            f" ({figure(low, 2)} to {figure(high, 2)})" if high > low else ""
+        )
+
     return (
-        f"The chance that a cascade is larger than any seen is {drawn} by Galton-Watson, and "
-        f"{figure(float(result.borel_tanner_larger_probability), 2)} by Borel-Tanner."
+        "The chance that a cascade is larger than any seen is "
+        f"{told('galton_watson_larger_probability')} by Galton-Watson, and "
+        f"{told('borel_tanner_larger_probability')} by Borel-Tanner."
     )
 
 

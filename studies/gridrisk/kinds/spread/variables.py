@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from gridrisk.kinds.variables import NO_UNIT, Variable, on
+from gridrisk.queries.figures import STDERR
 
 LOW, HIGH = "_low", "_high"
+ENDINGS = ("", STDERR, LOW, HIGH)
 
 
 def with_intervals(catalogue: Mapping[str, Variable]) -> dict[str, Variable]:

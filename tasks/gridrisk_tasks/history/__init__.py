@@ -1,0 +1,1 @@
+"""What past outages say of how often, and for how long, equipment is out."""
