@@ -27,6 +27,7 @@ from gridrisk_tasks.adequacy.moment import (
     new_outcome,
     offer_loads_and_sources,
 )
+from gridrisk_tasks.adequacy.pockets import balance_pocket
 from gridrisk_tasks.adequacy.stores import Reserves, new_reserves, offer_stores
 from gridrisk_tasks.adequacy.system import System
 from gridrisk_tasks.compiled import nested_kernel
@@ -79,13 +80,16 @@ def settle(
     follow_outages(grid.layout, islands, offers.holds)
     is_settled = balance_islands(places, grid.links, islands, offers, dispatch, outcome)
     is_settled &= is_screening
+    is_priced = False
     if len(flows.flow_mw) or not is_settled:
         scale_last_dispatch(
             places.source, islands, offers.available_mw, dispatch, outcome.output_mw
         )
-        is_settled = is_settled and fit_flows(
-            places, grid, flows, islands, offers, dispatch, outcome
-        )
+        if is_settled and not fit_flows(places, grid, flows, islands, offers, dispatch, outcome):
+            _price_islands(islands, dispatch, outcome)
+            is_settled = is_priced = balance_pocket(
+                places, grid, flows, islands, offers, dispatch, outcome
+            ) and fit_flows(places, grid, flows, islands, offers, dispatch, outcome)
     outcome.marks[IS_SOLVED] = outcome.marks[IS_UNRELIEVED] = 0
     outcome.marks[HAS_PRICES] = 1
     if not is_settled:
@@ -99,7 +103,7 @@ def settle(
     for at in range(len(outcome.shed_mw)):
         outcome.shed_mw[at] *= outcome.shed_mw[at] > LEAST_SHED_MW
         shed_mw += outcome.shed_mw[at]
-    if is_settled and shed_mw:
+    if is_settled and shed_mw and not is_priced:
         _price_islands(islands, dispatch, outcome)
     return shed_mw
 

@@ -161,11 +161,7 @@ def fit_flows(
             remember(work.weight, offers.available_mw, outcome.output_mw)
         if verdict != OVERLOADED or relieved == _MOST_LIMITS_RELIEVED:
             return verdict == WITHIN
-        limit, sign, over_mw, rating_mw = _worst_overload(circuit, flows.flow_mw)
-        find_factors(circuit, flows, islands, limit, work.factors)
-        own = islands.of_bus[grid.layout.from_bus[limit]] if limit < len(circuit.from_row) else 0
-        for bus in range(len(work.factors)):
-            work.factors[bus] = sign * work.factors[bus] if islands.of_bus[bus] == own else np.nan
+        _, over_mw, rating_mw = find_overload(grid, flows, islands, work.factors)
         aim_mw = over_mw + margin * rating_mw
         if (
             _relieve(places.source, work.factors, offers.available_mw, outcome.output_mw, aim_mw)
@@ -174,6 +170,19 @@ def fit_flows(
             break
         margin *= 0.7
     return False
+
+
+@nested_kernel
+def find_overload(
+    grid: Grid, flows: FlowWork, islands: Islands, factors: Floats
+) -> tuple[int, float, float]:
+    """The worst one's limit, size and rating. Its `factors` are NaN outside its island."""
+    limit, sign, over_mw, rating_mw = _worst_overload(grid.circuit, flows.flow_mw)
+    find_factors(grid.circuit, flows, islands, limit, factors)
+    own = islands.of_bus[grid.layout.from_bus[limit]] if limit < len(grid.layout.from_bus) else 0
+    for bus in range(len(factors)):
+        factors[bus] = sign * factors[bus] if islands.of_bus[bus] == own else np.nan
+    return limit, over_mw, rating_mw
 
 
 @nested_kernel

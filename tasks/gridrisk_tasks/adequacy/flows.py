@@ -137,6 +137,11 @@ def overloaded_lanes(circuit: Circuit, work: FlowWork) -> int:
 @nested_kernel
 def _find_response(circuit: Circuit, work: FlowWork, branch: int, needed: Ints) -> None:
     owner, slots = work.branch_of_slot, len(work.response)
+    if slots == len(work.slot_of_branch):
+        # There is room for all, and a solve gives its neighbours' for nothing.
+        first = branch - branch % LANES
+        _solve_responses(circuit, work, first, first, min(LANES, slots - first))
+        return
     is_needed = True
     while is_needed:
         slot, owner[slots], is_needed = owner[slots], (owner[slots] + 1) % slots, False
@@ -144,13 +149,22 @@ def _find_response(circuit: Circuit, work: FlowWork, branch: int, needed: Ints) 
             is_needed |= owner[slot] == each
     if owner[slot] >= 0:
         work.slot_of_branch[owner[slot]] = -1
-    owner[slot], work.slot_of_branch[branch] = branch, slot
+    _solve_responses(circuit, work, branch, slot, int(np.int64(1)))
+
+
+@nested_kernel
+def _solve_responses(circuit: Circuit, work: FlowWork, branch: int, slot: int, count: int) -> None:
+    """Of so many branches in a row, into as many slots."""
     clear(work.spare)
-    work.spare[circuit.from_injection_row[branch], 0] = 1.0
-    work.spare[circuit.to_injection_row[branch], 0] = -1.0
+    for lane in range(count):
+        work.spare[circuit.from_injection_row[branch + lane], lane] = 1.0
+        work.spare[circuit.to_injection_row[branch + lane], lane] = -1.0
     solve_intact(circuit, work.spare, 0.0)
-    for row in range(len(work.spare)):
-        work.response[slot, row] = work.spare[row, 0]
+    for lane in range(count):
+        work.branch_of_slot[slot + lane] = branch + lane
+        work.slot_of_branch[branch + lane] = slot + lane
+        for row in range(len(work.spare)):
+            work.response[slot + lane, row] = work.spare[row, lane]
 
 
 @nested_kernel

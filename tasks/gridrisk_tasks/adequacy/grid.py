@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from gridrisk_tasks.adequacy.system import Series, System, Varying
+from gridrisk_tasks.adequacy.system import CONSTANT, Series, System, Varying
 from gridrisk_tasks.arrays import Flags, Floats, Ints
 from gridrisk_tasks.loadflow.lane_lu import Triangle, elimination_order, factor_for_lanes
 from gridrisk_tasks.loadflow.series import dc_series
@@ -80,6 +80,8 @@ class Circuit(NamedTuple):
     highest_mw: Floats
     """By limit, at its tightest in the year."""
     lowest_mw: Floats
+    is_steady: Flags
+    """By limit: whether it is the same all year."""
 
 
 class Grid(NamedTuple):
@@ -142,4 +144,5 @@ def _circuit(network: Network, limits: Limits, series: Series, roots: Ints) -> C
         interface_sign=limits.interfaces.data.astype(np.float64),
         highest_mw=limits.forward_mw.value * least[limits.forward_mw.column],
         lowest_mw=-limits.backward_mw.value * least[limits.backward_mw.column],
+        is_steady=(limits.forward_mw.column == CONSTANT) & (limits.backward_mw.column == CONSTANT),
     )
