@@ -121,6 +121,9 @@ def _add_outages(
         is_down, chance = False, drawn / odds.down_at_start[weather_year, cause]
         time, hold, spell = -lead if causes.feels_weather[cause] else 0.0, 0, 0
         is_changing = chance < 1
+        if _is_plain(causes, cause):
+            count = _add_plain_outages(events, count, causes, cause, is_changing, state, steps)
+            continue
         while time < steps:
             if is_changing:
                 if not is_down:
@@ -147,25 +150,55 @@ def _add_outages(
     return count
 
 
+@nested_kernel
+def _is_plain(causes: Causes, cause: int) -> bool:
+    """Whether it takes one element wholly out, at constant rates. Most do."""
+    columns = (causes.failures_per_step.column[cause], causes.repairs_per_step.column[cause])
+    return (
+        columns[0] == columns[1] == CONSTANT
+        and causes.start[cause + 1] - causes.start[cause] == 1
+        and not (causes.feels_weather[cause] or causes.derating_share[cause])
+    )
+
+
+@nested_kernel
+def _add_plain_outages(
+    events: Events, count: int, causes: Causes, cause: int, is_down: bool, state: Word, steps: int
+) -> int:
+    """It skips the numbers that thinning would use, so a cause draws the same either way."""
+    rate, other_rate = causes.failures_per_step.value[cause], causes.repairs_per_step.value[cause]
+    time, element, change = 0.0, causes.elements[causes.start[cause]], OUT
+    while time < steps:
+        if is_down or time:
+            count = _add(events, count, time, element, change)
+            rate, other_rate, change = other_rate, rate, -change
+        drawn, state = uniform(state)
+        time -= np.log(drawn) / rate
+        state = uniform(state)[1]
+    return count
+
+
 @kernel
 def _sorted(events: Events, count: int, steps: int) -> Events:
-    """Into as many buckets as events, then by insertion. Events at one time keep their order."""
-    ends, per_step = np.zeros(count + 2, np.int64), count / steps
+    """Into twice as many buckets as events, then by insertion. Events at one time keep their order."""
+    ends, per_step = np.zeros(2 * count + 2, np.uint32), 2 * count / steps
     for at in range(count):
-        ends[int(events.time[at] * per_step) + 1] += 1
-    for bucket in range(count + 1):
-        ends[bucket + 1] += ends[bucket]
+        ends[np.uint32(events.time[at] * per_step + 1)] += 1
+    before = np.uint32(0)
+    for bucket in range(len(ends)):
+        before += ends[bucket]
+        ends[bucket] = before
     time = np.empty(count + 1)
     element, change = np.empty(count, np.int64), np.empty(count, np.int64)
-    order, time[count] = np.empty(count, np.int64), np.inf
     for at in range(count):
-        bucket = int(events.time[at] * per_step)
-        order[ends[bucket]] = at
-        ends[bucket] += 1
-    for placed in range(count):
-        at, to = order[placed], placed
-        while to and time[to - 1] > events.time[at]:
-            time[to], element[to], change[to] = time[to - 1], element[to - 1], change[to - 1]
-            to -= 1
+        bucket = np.uint32(events.time[at] * per_step + 1) - np.uint32(1)
+        to, ends[bucket] = ends[bucket], ends[bucket] + 1
         time[to], element[to], change[to] = events.time[at], events.element[at], events.change[at]
+    for at in range(1, count):
+        while at and time[at - 1] > time[at]:
+            time[at - 1], time[at] = time[at], time[at - 1]
+            element[at - 1], element[at] = element[at], element[at - 1]
+            change[at - 1], change[at] = change[at], change[at - 1]
+            at -= 1
+    time[count] = np.inf
     return Events(time, element, change)

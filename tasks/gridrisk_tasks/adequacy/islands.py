@@ -8,8 +8,9 @@ from gridrisk_tasks.adequacy.grid import Layout
 from gridrisk_tasks.arrays import Flags, Ints
 from gridrisk_tasks.compiled import nested_kernel
 
-ISLANDS, OPEN, CUT, VERSION = range(4)
-"""What `Islands.counts` holds. The version grows with every change."""
+ISLANDS, OPEN, CUT, VERSION, HAS_JOINT_CUT = range(5)
+"""What `Islands.counts` holds. The version grows with every change. A joint cut is a set of open
+branches, none of them a bridge, that together may split the network."""
 
 
 class Islands(NamedTuple):
@@ -29,7 +30,7 @@ def intact_islands(layout: Layout) -> Islands:
         of_bus=layout.intact_island.copy(),
         is_open=np.zeros(branches, dtype=np.bool_),
         opened=np.zeros(branches, dtype=np.int64),
-        counts=np.array([len(layout.roots), 0, 0, 0]),
+        counts=np.array([len(layout.roots), 0, 0, 0, 0]),
         scratch=np.zeros(max(buses, branches), dtype=np.int64),
     )
 
@@ -42,31 +43,31 @@ def follow_outages(layout: Layout, islands: Islands, holds: Ints) -> None:
         changes += is_open[branch] != (held[branch] > 0)
     if not changes:
         return
-    opened = 0
+    opened, has_moved = 0, counts[HAS_JOINT_CUT] > 0
     for branch in range(len(is_open)):
-        is_open[branch] = held[branch] > 0
-        if is_open[branch]:
-            islands.opened[opened] = branch
-            opened += 1
+        if is_open[branch] | (held[branch] > 0):
+            has_moved |= layout.signature[branch] == 0 and is_open[branch] != (held[branch] > 0)
+            is_open[branch], islands.opened[opened] = held[branch] > 0, branch
+            opened += is_open[branch]
     counts[OPEN] = counts[CUT] = opened
     counts[VERSION] += 1
-    if counts[ISLANDS] > len(layout.roots):
-        counts[ISLANDS] = len(layout.roots)
-        for bus in range(len(islands.of_bus)):
-            islands.of_bus[bus] = layout.intact_island[bus]
-    if _may_split(layout.signature, islands.opened[:opened], islands.scratch):
+    counts[HAS_JOINT_CUT] = _has_joint_cut(
+        layout.signature, islands.opened[:opened], islands.scratch
+    )
+    if has_moved or counts[HAS_JOINT_CUT]:
         _flood(layout, islands)
+    if counts[ISLANDS] > len(layout.roots):
         _leave_a_tree_closed(layout, islands)
 
 
 @nested_kernel
-def _may_split(signature: Ints, opened: Ints, basis: Ints) -> bool:
+def _has_joint_cut(signature: Ints, opened: Ints, basis: Ints) -> bool:
     """The signatures of a cut cancel, so those of a set that holds one are dependent."""
     for at in range(len(opened)):
         rest = signature[opened[at]]
         for earlier in range(at):
             rest = min(rest, rest ^ basis[earlier])
-        if rest == 0:
+        if rest == 0 and signature[opened[at]]:
             return True
         basis[at] = rest
     return False

@@ -1,6 +1,8 @@
 """Looking ahead through a year for the moments that cannot be proved safe at little cost.
 
 A moment is safe if the sources alone can serve all load within the limits. Stores are ignored.
+A lane spans a step, or the part of it in which the network stays the same, and counts each source
+at its lowest in that span. A dispatch that is safe then is safe throughout.
 """
 
 from typing import NamedTuple
@@ -55,7 +57,7 @@ class Lookout(NamedTuple):
     cuts_off_load: Flags
     """One entry."""
     times: Floats
-    """By lane: when its moment starts."""
+    """By lane: when its span starts. After the last lane comes its end."""
     runs: Ints
     """Of lanes in which the same branches are open."""
     levels: Floats
@@ -82,7 +84,7 @@ def new_lookout(system: System, grid: Grid, elements: int) -> Lookout:
         intact_islands(layout),
         np.full(sources + 1, -1),
         np.zeros(1, dtype=np.bool_),
-        np.zeros(LANES),
+        np.zeros(LANES + 1),
         np.zeros((LANES + 1, _BRANCHES + len(layout.from_bus)), dtype=np.int64),
         lane_rows(system.series.table.shape[1]),
         lane_rows(sources),
@@ -106,12 +108,13 @@ def look_ahead(
     event: int,
     doubts: Floats,
 ) -> tuple[int, float, int]:
-    """To the next `LANES` moments among which some are doubtful, whose starts go in `doubts`.
+    """To the next `LANES` spans among which some are doubtful, whose moments go in `doubts`.
 
     Returns their count, and the clock and the event at which to go on.
     """
-    doubtful, steps = 0, len(system.series.day)
+    doubtful, steps, passed = 0, len(system.series.day), event
     while clock < steps and not doubtful:
+        passed = event
         doubtful, runs, clock, event = _fill_lanes(
             system.series, system.sources, grid, look, flows, last, events, first_row, clock, event
         )
@@ -131,8 +134,11 @@ def look_ahead(
         doubtful &= (1 << look.runs[runs, _FIRST_LANE]) - 1
     count = 0
     for lane in range(LANES):
-        doubts[count] = look.times[lane]
-        count += doubtful >> lane & 1
+        start = look.times[lane]
+        while doubtful >> lane & 1 and start < look.times[lane + 1]:
+            while events.time[passed] <= start:
+                passed += 1
+            doubts[count], count, start = start, count + 1, events.time[passed]
     return count, clock, event
 
 
@@ -149,7 +155,7 @@ def _fill_lanes(
     clock: float,
     event: int,
 ) -> tuple[int, int, float, int]:
-    """With each source's share that is up. Moments in which a load is cut off are doubtful."""
+    """With each source's share that is up. Spans in which a load is cut off are doubtful."""
     holds, up, islands = look.holds, look.available_mw, look.islands
     first_link, steps = len(holds) - len(flows.link_mw), len(series.day)
     for source in range(len(up)):
@@ -157,13 +163,19 @@ def _fill_lanes(
     doubtful = runs = lane = 0
     has_changed = clock == 0
     while lane < LANES and clock < steps:
-        while events.time[event] <= clock:
-            element = events.element[event]
+        end = int(clock) + 1.0
+        while events.time[event] < end:
+            element, is_later = events.element[event], events.time[event] > clock
+            if element >= len(up) and is_later:
+                end = events.time[event]
+                break
             holds[element] += events.change[event]
             event += 1
             if element < len(up):
-                for later in range(lane, LANES):
-                    up[element, later] = share_up(holds[element], sources.derated_share[element])
+                share = share_up(holds[element], sources.derated_share[element])
+                up[element, lane] = min(up[element, lane], share) if is_later else share
+                for later in range(lane + 1, LANES):
+                    up[element, later] = share
             else:
                 has_changed = True
         if has_changed:
@@ -187,9 +199,9 @@ def _fill_lanes(
         for column in range(len(look.levels)):
             look.levels[column, lane] = series.table[first_row + int(clock), column]
         doubtful |= int(look.cuts_off_load[0]) << lane
-        look.times[lane], clock = clock, min(int(clock) + 1.0, events.time[event])
+        look.times[lane], clock = clock, end
         lane += 1
-    look.runs[runs, _FIRST_LANE] = lane
+    look.runs[runs, _FIRST_LANE], look.times[lane] = lane, clock
     return doubtful, runs, clock, event
 
 

@@ -34,7 +34,6 @@ from gridrisk_tasks.adequacy.tally import (
 )
 from gridrisk_tasks.arrays import Floats, Ints
 from gridrisk_tasks.compiled import kernel, nested_kernel
-from gridrisk_tasks.lanes import LANES
 from gridrisk_tasks.streams import YEAR_KEY, Word, stream, uniform
 
 
@@ -74,16 +73,16 @@ def _simulate(
     seed: Word,
     first_year: int,
 ) -> None:
-    steps, doubts = len(system.series.day), np.empty(LANES)
+    steps, doubts = len(system.series.day), np.empty(0)
     is_copper_plate = len(look.holds) == len(system.sources.bus) and len(grid.layout.roots) == 1
     for at in range(len(indices)):
         weather_year, level = _draw_conditions(system, stream(seed, first_year + at, YEAR_KEY))
         rows, scale, known = (weather_year * steps, steps), system.loads.scales[level], -1
         events = draw_year(system, odds, seed, first_year + at, weather_year)
         look.holds.fill(0)
+        if len(doubts) < steps + len(events.time):
+            doubts = np.empty(2 * (steps + len(events.time)))
         if is_copper_plate:
-            if len(doubts) < steps + len(events.time):
-                doubts = np.empty(2 * (steps + len(events.time)))
             least_mw = margins.least_mw[weather_year, level]
             known = find_tight_moments(
                 margins, system.sources, events, look.holds, rows, scale, least_mw, doubts

@@ -22,8 +22,8 @@ def settle(inputs, is_out, scale):
     states = States(
         np.zeros(1, np.int64), scale * one, holds, one / inputs.model.system.series.steps, one / 2
     )
-    sums = Sampler(inputs.model, inputs.cells).assess(states, 0 * one, False).sums
-    return by_cell(inputs, sums[0])
+    observed = Sampler(inputs.model, inputs.cells).assess(states, 0 * one, False)
+    return by_cell(inputs, observed.sums[0]) | {"programs": observed.programs}
 
 
 def random_states(inputs, count, out_share):
@@ -96,3 +96,21 @@ def test_many_outages_at_once_on_a_large_grid():
     np.testing.assert_allclose(
         settle(unscreened, is_out, 0.9)["bus_eue"], found["bus_eue"], atol=1e-3
     )
+
+
+@pytest.mark.parametrize("flow", ["dc", "transport"])
+@pytest.mark.parametrize("rating_mw", [170, 120, 20])
+def test_a_bridge_at_its_limit_needs_no_program(flow, rating_mw):
+    """Bus 7 of the RTS has 300 MW of units, 125 MW of load and one line."""
+    options = {"flow": flow, "load__profile": None, "network__rerate_branches": {"7-8": rating_mw}}
+    inputs = inputs_of("rts24-adequacy", **options)
+    unscreened = inputs_of("rts24-adequacy", screening=False, **options)
+    units = inputs.network.units
+    at_bus_7 = inputs.network.buses.number[units.bus_index] == 7
+    for is_unit_out in (units.capacity_mw >= 350, at_bus_7):
+        is_out = np.append(is_unit_out, np.zeros(39, bool))
+        found, solved = settle(inputs, is_out, 1.0), settle(unscreened, is_out, 1.0)
+        assert (found["programs"], solved["programs"]) == (0, 1)
+        for name in ("bus_eue", "branch_eue", "bus_capacity_value", "branch_rating_value"):
+            np.testing.assert_allclose(found[name], solved[name], atol=1e-5)
+        assert found["eue"] > 0 or rating_mw == 170
