@@ -53,7 +53,7 @@ class Chain:
 
 
 def matrix_of(size: int, entries: Sequence[tuple[int, int, float]]) -> sparse.csr_array:
-    rows, columns, values = np.array([each for each in entries if each[2]]).reshape(-1, 3).T
+    rows, columns, values = np.array([each for each in entries if each[2]], float).reshape(-1, 3).T
     return sparse.csr_array((values, (rows.astype(int), columns.astype(int))), shape=(size, size))
 
 

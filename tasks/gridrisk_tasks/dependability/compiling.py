@@ -44,7 +44,7 @@ def compile_structure(logic: Logic, top: int, cautious: bool = False) -> Structu
     variables = [manager.defvar(str(at)) for at in range(len(events))]
 
     def checked(first: Any, second: Any) -> Any:
-        if cautious and first.size()[0] * second.size()[0] > _SAFE_NODES:
+        if cautious and manager.info()["nodes"] + first.size()[0] * second.size()[0] > _SAFE_NODES:
             raise TooLargeError
         return first
 

@@ -29,15 +29,21 @@ def long_run(rates: sparse.csr_array, start: Floats) -> tuple[Floats, Floats]:
     limit = arriving.copy()
     sizes = np.bincount(group)
     for closed in np.unique(group[(arriving > 0) & (sizes[group] > 1)]):
-        first, rest = np.split(own := np.flatnonzero(group == closed), [1])
-        # The time in each other state, for each hour in the first.
-        shares = _time_spent(
-            rates[rest][:, rest].toarray(),
-            rates[rest][:, first].toarray()[:, 0],
-            rates[first][:, rest].toarray()[0],
-        )
-        limit[own] = np.append(1, shares) * arriving[own].sum() / (1 + shares.sum())
+        own = np.flatnonzero(group == closed)
+        limit[own] = _balance(rates[own][:, own]) * arriving[own].sum()
     return limit, spent
+
+
+def _balance(rates: sparse.csr_array) -> Floats:
+    """The steady state of a chain in which every state leads to every other."""
+    # Times are found for each hour in the first state. If that is too rare for a float, the last.
+    for way in (1, -1):
+        own = rates.toarray()[::way, ::way]
+        with np.errstate(all="ignore"):
+            hours = np.append(1, _time_spent(own[1:, 1:], own[1:, 0], own[0, 1:]))[::way]
+            if np.isfinite(hours.sum()):
+                return hours / hours.sum()
+    raise OverflowError("the probabilities of a chain span over 300 powers of ten")
 
 
 def _time_spent(rates: Floats, exits: Floats, entries: Floats) -> Floats:

@@ -1,10 +1,13 @@
 """The risk of a plant with and without generation rejection (PSERC 2010, equations 4.1 and 4.2)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from gridrisk_tasks.arrays import Floats
+
+_ROUNDING, _CLOSE_MW = 1e-12, 0.001
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -32,12 +35,21 @@ class Exposure:
         trips = works * (self.faults_per_year - self.unsaved_per_year) + unbidden_per_year
         return unstable * self.instability_cost, trips * self.trip_cost
 
+    def saving(self, failure_probability: float, unbidden_per_year: float) -> Floats:
+        without = self.risk_without_scheme
+        saving = without - sum(self.risks_with_scheme(failure_probability, unbidden_per_year))
+        return np.where(abs(saving) > _ROUNDING * without, saving, 0.0)
 
-def arming_output(outputs_mw: Floats, saving: Floats) -> float:
-    """The least at which the scheme lowers the risk, between the outputs given. NaN if none."""
+
+def arming_output(outputs_mw: Floats, saving: Floats, saves_at: Callable[[float], bool]) -> float:
+    """The least at which the scheme lowers the risk, by bisection below the first of `outputs_mw`
+    at which it does. NaN if there is none.
+    """
     if not (saving > 0).any():
         return np.nan
-    if not (first := int(np.argmax(saving > 0))):
-        return float(outputs_mw[0])
-    around = slice(first - 1, first + 1)
-    return float(np.interp(0, saving[around], outputs_mw[around]))
+    first = int(np.argmax(saving > 0))
+    low, high = float(outputs_mw[max(first - 1, 0)]), float(outputs_mw[first])
+    while high - low > _CLOSE_MW:
+        middle = (low + high) / 2
+        low, high = (low, middle) if saves_at(middle) else (middle, high)
+    return high

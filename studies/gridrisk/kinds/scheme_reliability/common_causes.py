@@ -29,12 +29,8 @@ def with_betas(
             value=like.value * cause.beta,
             upkeep=like.upkeep if cause.upkeep == Upkeep() else cause.upkeep,
         )
-        # One rate is split, so its parts are uncertain together, and with any that share it.
-        groups = {shared[member].group for member in causes[at]} - {None}
-        group = like.group or next(iter(sorted(groups, key=str)), ("cause", cause.name))
-        for each, event in enumerate(shared):
-            if each == at or each in causes[at] or event.group in groups:
-                shared[each] = replace(event, group=group)
+        if like.spread:
+            _join_groups(shared, [at, *causes[at]])
         for member in causes[at]:
             moved[member] += cause.beta
     for event, share in zip(events, moved, strict=True):
@@ -46,6 +42,14 @@ def with_betas(
         replace(event, value=event.value * max(1 - share, 0))
         for event, share in zip(shared, moved, strict=True)
     ]
+
+
+def _join_groups(events: list[Event], together: list[int]) -> None:
+    """One rate is split, so its parts are uncertain together, and with any that share it."""
+    groups = {events[at].group for at in together[1:]} - {None}
+    for at, event in enumerate(events):
+        if at in together or event.group in groups:
+            events[at] = replace(event, group=("cause", together[0]))
 
 
 def _problem(cause: Event, members: list[Event]) -> str | None:

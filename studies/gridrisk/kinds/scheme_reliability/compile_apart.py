@@ -21,7 +21,8 @@ from gridrisk_tasks.dependability.compiling import compile_structure
 def work():
     sys.stdout.buffer.write(pickle.dumps(compile_structure(*pickle.load(sys.stdin.buffer))))
 threading.stack_size(200 << 20)
-threading.Thread(target=work).start()
+(thread := threading.Thread(target=work)).start()
+thread.join()
 """
 
 

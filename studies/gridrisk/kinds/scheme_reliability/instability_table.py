@@ -22,8 +22,8 @@ _COLUMNS = (
 
 def read_instability(
     options: RejectionOptions, circuits: list[str], outputs_mw: Floats, reading: Reading
-) -> tuple[Floats, Floats]:
-    """The outputs that the table covers, and the chances by output, circuit, fault and trip.
+) -> tuple[Floats, list[Floats]]:
+    """The outputs that the table covers, and its curve for each circuit and fault type.
 
     A row with no circuit holds for those that have no rows of their own for that fault type.
     """
@@ -53,12 +53,10 @@ def read_instability(
     if not options.outputs_mw:
         corners = [row["output_mw"] for curve in curves for row in curve]
         outputs_mw = np.unique(np.clip([*outputs_mw.round(9), *corners], low, high))
-    chances = [
-        np.interp(outputs_mw, [row["output_mw"] for row in own], [row.get(name, 0) for row in own])
-        for own in curves
-        for name in ("probability", _AFTER_TRIP)
+    names = ("output_mw", "probability", _AFTER_TRIP)
+    return outputs_mw, [
+        np.array([[row.get(n, 0.0) for row in own] for n in names]) for own in curves
     ]
-    return outputs_mw, np.transpose(chances).reshape(len(outputs_mw), len(circuits), -1, 2)
 
 
 def _curves(

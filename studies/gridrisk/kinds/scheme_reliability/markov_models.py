@@ -43,7 +43,7 @@ def load_models(study: SchemeTables, parts: Parts, reading: Reading) -> list[Mar
             elif options.circuit:
                 draft = circuit_model(name, options.circuit, parts, reading)
             else:
-                draft = written_model(name, options, reading)
+                draft = written_model(name, options, study.own.test_interval_scale, reading)
             models[name] = finish(name, draft, options, study.own.mission_h, reading)
     return [models[name] for name in study.markov if name in models]
 

@@ -54,7 +54,7 @@ class _States:
         return [(self.find(name, place), share / (total or 1)) for name, share in given.items()]
 
 
-def written_model(name: str, options: MarkovOptions, reading: Reading) -> Draft:
+def written_model(name: str, options: MarkovOptions, test_scale: float, reading: Reading) -> Draft:
     key, own, rows = f"markov.{name}", Findings(), options.rates_per_year or {}
     place = reading.study.place
     transitions = [
@@ -78,7 +78,9 @@ def written_model(name: str, options: MarkovOptions, reading: Reading) -> Draft:
         options.start or {names[0]: 1}, "of start", place(f"{key}.start")
     ):
         start[at] = share
-    tests = [_test(t, states, f"{key}.tests.{n}", reading) for n, t in options.tests.items()]
+    tests = [
+        _test(t, test_scale, states, f"{key}.tests.{n}", reading) for n, t in options.tests.items()
+    ]
     own.stop_at_problems()
     rates = [each for each in rates if each[0] != each[1]]
     chain = Chain(rates=matrix_of(len(names), rates), start=start, tests=tuple(tests))
@@ -133,7 +135,9 @@ def _check_rows(transitions: list[Transition], absorbing: list[str], findings: F
             )
 
 
-def _test(options: ProofTestOptions, states: _States, key: str, reading: Reading) -> ProofTest:
+def _test(
+    options: ProofTestOptions, scale: float, states: _States, key: str, reading: Reading
+) -> ProofTest:
     first_h = options.first_h or options.interval_h
     if first_h > options.interval_h:
         place = reading.study.place(f"{key}.first_h")
@@ -143,4 +147,6 @@ def _test(options: ProofTestOptions, states: _States, key: str, reading: Reading
         place = reading.study.place(f"{key}.moves.{state}")
         shares = states.shares(outcomes, f"of where a test leaves {state}", place)
         moves += [(states.number[state], to, share) for to, share in shares]
-    return ProofTest((options.interval_h, first_h), matrix_of(len(states.number), moves))
+    return ProofTest(
+        (options.interval_h * scale, first_h * scale), matrix_of(len(states.number), moves)
+    )

@@ -46,6 +46,7 @@ class SchemeOptions(Options):
     times_h: Annotated[list[Annotated[float, Field(ge=0, le=1e9)]], OneOrMany] | None = Field(
         default=None, min_length=1, max_length=1000
     )
+    test_interval_scale: float = Field(default=1.0, ge=0.01, le=100)
     most_cut_sets: int = Field(default=100, ge=0, le=100_000)
     most_samples: int = Field(default=10_000, ge=100, le=1_000_000)
     precision: float | None = Field(default=None, gt=0, lt=1)

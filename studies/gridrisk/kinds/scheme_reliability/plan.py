@@ -47,4 +47,5 @@ def _rejection(inputs: SchemeInputs, _: Gathered) -> Rejection | None:
 
 
 def _instability(rejection: Rejection, batch: Batch) -> dict[str, Any]:
-    return {"probability": np.array([rejection.instability(output) for output in batch.cases])}
+    outputs_mw = rejection.outputs_mw[batch.cases].tolist()
+    return {"probability": np.array([rejection.instability(each) for each in outputs_mw])}

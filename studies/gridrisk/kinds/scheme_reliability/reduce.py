@@ -12,12 +12,12 @@ from gridrisk.kinds.scheme_reliability.hazards import place_hazards
 from gridrisk.kinds.scheme_reliability.inputs import SchemeInputs
 from gridrisk.kinds.scheme_reliability.plan import INSTABILITY
 from gridrisk.kinds.scheme_reliability.reduce_markov import markov_details, markov_figures
+from gridrisk.kinds.scheme_reliability.reduce_rejection import rejection_risk
 from gridrisk.kinds.scheme_reliability.reduce_structures import (
     failure_modes,
     structure_details,
     structure_figures,
 )
-from gridrisk.kinds.scheme_reliability.rejection import rejection_risk
 from gridrisk.kinds.scheme_reliability.uncertainty import UNCERTAINTY, sampled_figures
 from gridrisk.kinds.scheme_reliability.variables import CATALOGUE
 from gridrisk.kinds.variables import build_dataset, with_errors
@@ -46,8 +46,9 @@ def reduce(inputs: SchemeInputs, raw: Gathered) -> xr.Dataset:
     probability_of = _reader(values, "failure_probability", "class_probability")
     frequency_of = _reader(values, "failures_per_year", "class_entries_per_year")
     if inputs.rejection:
-        unstable = raw[INSTABILITY]["probability"]
-        values |= rejection_risk(inputs.rejection, unstable, probability_of, frequency_of, notices)
+        own, unstable = inputs.rejection.options, raw[INSTABILITY]["probability"]
+        scheme = probability_of(own.failure_probability), frequency_of(own.unbidden_per_year)
+        values |= rejection_risk(inputs.rejection, unstable, *scheme, notices)
     if inputs.matrix:
         values |= place_hazards(inputs.matrix, inputs.options.hazards, probability_of, frequency_of)
     if inputs.options.equipment:

@@ -1,8 +1,6 @@
-"""Generation rejection: its inputs, the chance of instability, and the risk at each output."""
+"""Generation rejection: its inputs, and the chance of instability that they give."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -12,7 +10,7 @@ from gridrisk.kinds.scheme_reliability.instability_table import read_instability
 from gridrisk.kinds.scheme_reliability.option_types import adds_up
 from gridrisk.kinds.scheme_reliability.risk_options import MachineOptions, RejectionOptions
 from gridrisk_tasks.arrays import Floats
-from gridrisk_tasks.dependability.rejection import Exposure, arming_output
+from gridrisk_tasks.dependability.rejection import Exposure
 from gridrisk_tasks.dependability.swing import FAULT_TYPES, Machine, instability
 
 KEY = "generation_rejection"
@@ -26,15 +24,19 @@ class Rejection:
     circuits: list[str]
     """Those that have faults."""
     machine: Machine | None = None
-    tabled: Floats | None = None
+    curves: list[Floats] | None = None
+    """From the table, for each circuit and fault type: outputs, and the two chances at them."""
 
-    def instability(self, output: int) -> Floats:
+    def instability(self, output_mw: float) -> Floats:
         """By circuit and fault type: with no trip, and then with one."""
         options, machine = self.options, self.machine
-        if self.tabled is not None:
-            return self.tabled[output]
+        if self.curves:
+            chances = [
+                np.interp(output_mw, own[0], each) for own in self.curves for each in own[1:]
+            ]
+            return np.reshape(chances, (len(self.circuits), -1, 2))
         assert machine and options.machine
-        power_pu = float(self.outputs_mw[output]) / options.machine.rating_mva
+        power_pu = output_mw / options.machine.rating_mva
         rejected = options.rejected_share if options.machine.rejection_can_fall_short else 1.0
         return np.array(
             [
@@ -44,6 +46,20 @@ class Rejection:
                 ]
                 for at in map(list(options.circuits).index, self.circuits)
             ]
+        )
+
+    def exposure(self, outputs_mw: Floats, unstable: Floats) -> Exposure:
+        """`unstable` holds the `instability` at each of the outputs."""
+        own = self.options
+        faults = np.array([own.circuits[name].faults_per_year for name in self.circuits])
+        shares = np.array(list(own.fault_shares.values()))
+        per_year = np.einsum("ocft,c,f->to", unstable, faults, shares / shares.sum())
+        return Exposure(
+            faults_per_year=faults.sum(),
+            unstable_per_year=per_year[0],
+            unsaved_per_year=per_year[1],
+            instability_cost=own.instability_cost + own.instability_cost_per_mw * outputs_mw,
+            trip_cost=own.trip_cost + own.trip_cost_per_mw * own.rejected_share * outputs_mw,
         )
 
 
@@ -58,8 +74,8 @@ def load_rejection(options: RejectionOptions, reading: Reading) -> Rejection:
     if options.machine:
         machine = _machine(options, options.machine, reading)
         return Rejection(options=options, outputs_mw=outputs_mw, circuits=circuits, machine=machine)
-    outputs_mw, tabled = read_instability(options, circuits, outputs_mw, reading)
-    return Rejection(options=options, outputs_mw=outputs_mw, circuits=circuits, tabled=tabled)
+    outputs_mw, curves = read_instability(options, circuits, outputs_mw, reading)
+    return Rejection(options=options, outputs_mw=outputs_mw, circuits=circuits, curves=curves)
 
 
 def _machine(options: RejectionOptions, own: MachineOptions, reading: Reading) -> Machine:
@@ -94,53 +110,3 @@ def _machine(options: RejectionOptions, own: MachineOptions, reading: Reading) -
             f"the plant's {options.capacity_mw:,g}. Check that reactances are on rating_mva."
         )
     return machine
-
-
-def rejection_risk(
-    rejection: Rejection,
-    unstable: Floats,
-    probability_of: Callable[[Any], float],
-    frequency_of: Callable[[Any], float],
-    notices: list[str],
-) -> dict[str, Any]:
-    """`unstable` is by output, circuit, fault type and whether the scheme trips."""
-    options, outputs_mw = rejection.options, rejection.outputs_mw
-    faults = np.array([options.circuits[name].faults_per_year for name in rejection.circuits])
-    shares = np.array(list(options.fault_shares.values()))
-    per_year = np.einsum("ocft,c,f->to", unstable, faults, shares / shares.sum())
-    exposure = Exposure(
-        faults_per_year=faults.sum(),
-        unstable_per_year=per_year[0],
-        unsaved_per_year=per_year[1],
-        instability_cost=options.instability_cost + options.instability_cost_per_mw * outputs_mw,
-        trip_cost=options.trip_cost
-        + options.trip_cost_per_mw * options.rejected_share * outputs_mw,
-    )
-    failure = probability_of(options.failure_probability)
-    of_instability, of_trips = exposure.risks_with_scheme(
-        failure, frequency_of(options.unbidden_per_year)
-    )
-    saving = exposure.risk_without_scheme - of_instability - of_trips
-    saving[abs(saving) <= 1e-12 * exposure.risk_without_scheme] = 0
-    arming_mw = arming_output(outputs_mw, saving)
-    if (harmful := (saving < 0) & (outputs_mw > arming_mw)).any():
-        notices.append(
-            f"The scheme raises the risk again at {outputs_mw[harmful][0]:,g} MW, above the output "
-            "at which to arm it."
-        )
-    if arming_mw == outputs_mw[0] > 0:
-        notices.append("The scheme lowers the risk at the least output studied, and may below it.")
-    if not ((options.machine and options.machine.rejection_can_fall_short) or per_year[1].any()):
-        notices.append("A trip by the rejection scheme is taken always to keep the plant in step.")
-    return {
-        "output_mw": outputs_mw,
-        "circuit": rejection.circuits,
-        "fault_type": list(options.fault_shares),
-        "instability_probability": unstable[..., 0],
-        "instability_probability_after_trip": unstable[..., 1],
-        "risk_without_scheme": exposure.risk_without_scheme,
-        "risk_with_scheme": of_instability + of_trips,
-        "trip_risk": of_trips,
-        "rejection_failure_probability": failure,
-        "arming_output_mw": arming_mw,
-    }

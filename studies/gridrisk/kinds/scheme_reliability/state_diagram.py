@@ -12,7 +12,7 @@ from gridrisk.report.content import Plot
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_BEND, _LABEL_AT = 0.13, 0.36
+_BEND, _ALONG = 0.13, np.linspace(0, 1, 61)[:, None]
 _HALF_WIDTH_IN, _MARGIN_IN = 2.7, 0.55
 
 
@@ -45,11 +45,11 @@ def state_diagram(name: str, model: str, diagram: Mapping[str, Any]) -> Plot:
             }
             axes.annotate("", tuple(places[end]), tuple(places[start]), arrowprops=arrow)
         # After all arrows, so that none is drawn over a label.
-        for start, end, per_year, is_test in diagram["arrows"]:
+        spots = _label_spots(places, [(start, end) for start, end, *_ in diagram["arrows"]])
+        for (x, y), (*_, per_year, is_test) in zip(spots, diagram["arrows"], strict=True):
             rate = f"{per_year:,.0f}" if per_year >= 1000 else f"{per_year:.3g}"
             label = ", ".join([rate] * (per_year > 0) + ["test"] * is_test)
             frame = {"boxstyle": "square,pad=0.1", "facecolor": "white", "edgecolor": "none"}
-            x, y = _on_arc(places[start], places[end])
             axes.text(x, y, label, fontsize=SMALL - 1, bbox=frame, **centred)
 
     caption = "Each box has its mean probability, and is red if it is a failure. Rates are a year."
@@ -64,9 +64,23 @@ def state_diagram(name: str, model: str, diagram: Mapping[str, Any]) -> Plot:
     )
 
 
-def _on_arc(start: np.ndarray, end: np.ndarray) -> np.ndarray:
-    """A point of the curve that Matplotlib's arc3 draws."""
+def _arc(start: np.ndarray, end: np.ndarray) -> np.ndarray:
+    """Points of the curve that Matplotlib's arc3 draws."""
     across = end - start
     control = (start + end) / 2 + _BEND * np.array([across[1], -across[0]])
-    share, rest = _LABEL_AT, 1 - _LABEL_AT
-    return rest**2 * start + 2 * share * rest * control + share**2 * end
+    return (1 - _ALONG) ** 2 * start + 2 * _ALONG * (1 - _ALONG) * control + _ALONG**2 * end
+
+
+def _label_spots(places: np.ndarray, arrows: list[tuple[int, int]]) -> list[np.ndarray]:
+    """On each arrow, where it is furthest from boxes, other arrows and earlier labels."""
+    arcs, spots = [_arc(places[start], places[end]) for start, end in arrows], list[np.ndarray]()
+
+    def room(points: np.ndarray, things: Any, half_size_in: tuple[float, float]) -> np.ndarray:
+        apart = abs(points[:, None] - np.reshape(things, (-1, 2))) / half_size_in
+        return apart.max(axis=2).min(axis=1, initial=2)
+
+    for at, arc in enumerate(arcs):
+        clear = room(arc, arcs[:at] + arcs[at + 1 :], (0.22, 0.08))
+        is_free = np.minimum(room(arc, places, (0.9, 0.36)), room(arc, spots, (0.45, 0.15))) >= 1
+        spots.append(arc[np.argmax(clear + 3 * is_free - abs(_ALONG[:, 0] - 0.45) / 2)])
+    return spots
