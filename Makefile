@@ -10,7 +10,8 @@ demo: .venv/.cases
 	$(BIN)/gridrisk run texas2000 --out results/texas2000.zarr --overwrite
 
 test: .venv/.test
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/python -m compileall -q tasks cluster studies
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 lint: .venv/.lint
 	$(BIN)/ruff check .

@@ -1,3 +1,4 @@
+import gc
 import os
 import shlex
 import sys
@@ -8,6 +9,19 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+# Numba leaves so many objects that Python's own pace of collecting costs a seventh of the time.
+gc.set_threshold(100_000)
+
+_SLOW_TO_COMPILE = {"adequacy": ("/adequacy/", "rts_years"), "cascades": ("cascade",)}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One process takes a whole file, or all that would else compile the same kernels at once."""
+    for item in items:
+        file = item.nodeid.partition("::")[0]
+        groups = (name for name, parts in _SLOW_TO_COMPILE.items() if any(p in file for p in parts))
+        item.add_marker(pytest.mark.xdist_group(next(groups, file)))
 
 
 @pytest.fixture(scope="session")

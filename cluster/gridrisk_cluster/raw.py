@@ -10,6 +10,7 @@ import pandas as pd
 import zarr
 from pydantic_core import from_json, to_json
 
+from gridrisk_cluster.drafts import drafted
 from gridrisk_cluster.errors import StoreError
 from gridrisk_cluster.locations import file_system, reaching
 from gridrisk_cluster.plan import Array, Batch, Gathered, Stage, StageOutputs, Table
@@ -63,7 +64,12 @@ class RawStage(StageOutputs):
         return f"{self.store.raw_path}/{self.stage.name}"
 
     def _create(self, group: zarr.Group) -> None:
-        for name, output in {**self.stage.outputs, COMPLETED: _COMPLETED}.items():
+        with drafted(group) as draft:
+            self._create_outputs(zarr.create_group(draft))
+        self._create_array(group, COMPLETED, _COMPLETED, {"per": _COMPLETED.per})
+
+    def _create_outputs(self, group: zarr.Group) -> None:
+        for name, output in self.stage.outputs.items():
             if isinstance(output, Table):
                 attributes = {"columns": dict(output.columns), "encoding": "one JSON text a batch"}
                 as_text = Array((), "1", output.long_name, dtype="str", per="batch")

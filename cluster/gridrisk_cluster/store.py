@@ -12,18 +12,15 @@ from typing import Any, Literal
 import numpy as np
 import xarray as xr
 import zarr
-from zarr.core.common import concurrent_map
-from zarr.core.sync import sync
-from zarr.storage import MemoryStore
 
 from gridrisk_cluster.claim import latest_claim, refuse_if_live
+from gridrisk_cluster.drafts import drafted
 from gridrisk_cluster.errors import StoreError
 from gridrisk_cluster.locations import SECRET_ADVICE, file_system, has_secret, is_url, reaching
 
 FORMAT_VERSION = 1
 _MARK = {"format": "gridrisk"}
 _FILE_CHUNK_BYTES = 2**24
-_WRITES_AT_ONCE = 16
 
 
 class State(StrEnum):
@@ -156,7 +153,8 @@ class Store:
             root = self.group("r+")
             for name in list(root.array_keys()):  # Left by a run that died while it wrote them.
                 del root[name]
-            _write_at_once(result, root)
+            with drafted(root) as draft:
+                result.to_zarr(draft, zarr_format=3, consolidated=False)
             root = zarr.consolidate_metadata(self.url, zarr_format=3)
             root.attrs["state"] = State.COMPLETE.value
 
@@ -179,12 +177,3 @@ class Store:
             except (FileNotFoundError, NotADirectoryError, ValueError, KeyError):
                 return None
         return attributes if _MARK.items() <= attributes.items() else None
-
-
-def _write_at_once(dataset: xr.Dataset, root: zarr.Group) -> None:
-    """Straight into a store, xarray would wait for several round trips for each variable."""
-    files: dict[str, Any] = {}
-    dataset.to_zarr(MemoryStore(files), zarr_format=3, consolidated=False)
-    attributes = json.loads(files.pop("zarr.json").to_bytes())["attributes"]
-    sync(concurrent_map(files.items(), root.store.set, _WRITES_AT_ONCE))
-    root.attrs.put(attributes)

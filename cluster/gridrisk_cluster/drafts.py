@@ -1,0 +1,28 @@
+"""Making many arrays in memory, and storing their files all at once."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import zarr
+from zarr.core.common import concurrent_map
+from zarr.core.sync import sync
+from zarr.storage import MemoryStore
+
+_WRITES_AT_ONCE = 16
+
+
+@contextmanager
+def drafted(group: zarr.Group) -> Iterator[MemoryStore]:
+    """What is made in the store that it gives is added to `group`, attributes last.
+
+    Made in place, each array would wait for several round trips in turn.
+    """
+    files: dict[str, Any] = {}
+    yield MemoryStore(files)
+    attributes = json.loads(files.pop("zarr.json").to_bytes())["attributes"]
+    writes = [((group.store_path / name).path, content) for name, content in files.items()]
+    sync(concurrent_map(writes, group.store.set, _WRITES_AT_ONCE))
+    if attributes:
+        group.attrs.put(attributes)
