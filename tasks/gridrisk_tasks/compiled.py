@@ -40,7 +40,20 @@ def nested_kernel(function: Function) -> Function:
     return _compile(function, _nrt=False, no_cpython_wrapper=True)
 
 
-def _compile(function: Function, **options: bool) -> Function:
+def inlined_kernel(function: Function) -> Function:
+    """A nested kernel that is small and hot, so that its machine code takes the place of a call."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
+
+
+def pasted_kernel(function: Function) -> Function:
+    """One that is compiled only as a part of its callers, for the upper layers of a large kernel.
+
+    Each layer that is compiled by itself optimises all that it calls once more.
+    """
+    return _compile(function, inline="always")
+
+
+def _compile(function: Function, **options: bool | str) -> Function:
     # Numba's cache is by name and watches one file, so it would miss a change to a callee.
     function.__qualname__ += f"_{_fingerprint(function.__module__):08x}"
     compile_ = numba.njit(

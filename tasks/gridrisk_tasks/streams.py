@@ -34,6 +34,12 @@ def uniform(state: Word) -> tuple[float, Word]:
     return (np.int64(scrambled(state) >> Word(12)) + 0.5) * 2.0**-52, state
 
 
+@nested_kernel
+def next_word(state: Word) -> tuple[Word, Word]:
+    """The bits from which `uniform` makes its number, and the stream's next state."""
+    return scrambled(state + _STRIDE), state + _STRIDE
+
+
 @kernel
 def uniforms(seed: Word, first: int, count: int, keys: NDArray[Word]) -> Floats:
     """By number and key."""

@@ -1,0 +1,1 @@
+"""A protected zone and its protection, simulated in sequence with rates that change with time."""
