@@ -12,8 +12,9 @@ import xarray as xr
 from gridrisk.errors import listed
 from gridrisk.report.content import Report, Source, Table, paragraphs
 from gridrisk.report.plain import plain_report
-from gridrisk.report.shared import precision_reached, sweep_points
-from gridrisk.report.sweep import at_point, point_name, sweep_report
+from gridrisk.report.points import point_name, sweep_points
+from gridrisk.report.shared import precision_reached
+from gridrisk.report.sweep import at_point, sweep_report
 from gridrisk.report.terminal import kind_of
 from gridrisk.service.failures import before_running
 from gridrisk_cluster.errors import StoreError

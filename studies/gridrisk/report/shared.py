@@ -7,16 +7,12 @@ import xarray as xr
 
 from gridrisk.errors import counted
 from gridrisk.queries.figures import difference, family, headline, unlike
+from gridrisk.report.points import point_labels, sweep_points
 from gridrisk.report.summary import Summary, SummaryTable, with_error
+from gridrisk.report.sweep_choice import choice_summary
+from gridrisk.report.sweep_curves import curves_summary
 
 _MOST_ROWS = 24
-
-
-def sweep_points(result: xr.Dataset) -> list[dict[str, int]]:
-    """Each one's position along the swept dimensions."""
-    dims = result.attrs["sweep"]
-    shape = [result.sizes[dim] for dim in dims]
-    return [dict(zip(dims, index, strict=True)) for index in np.ndindex(*shape)]
 
 
 def sweep_summary(result: xr.Dataset) -> Summary:
@@ -38,8 +34,7 @@ def sweep_summary(result: xr.Dataset) -> Summary:
             title=title,
             headers=headers,
             rows=[
-                [str(result[dim].values[at]) for dim, at in point.items()]
-                + [cell(data, point) for data in families]
+                point_labels(result, point) + [cell(data, point) for data in families]
                 for point in rows
             ],
             text_columns=range(len(dims)),
@@ -60,6 +55,8 @@ def sweep_summary(result: xr.Dataset) -> Summary:
         ),
         table("At each point", shown, as_change=False),
         *([table("Change from the first", shown[1:], as_change=True)] if shown[1:] else []),
+        *curves_summary(result),
+        *choice_summary(result),
         *unlike(result),
     ]
 

@@ -11,8 +11,11 @@ from gridrisk.errors import counted
 from gridrisk.queries.figures import STDERR, difference, family, headline, unlike
 from gridrisk.report.charts import SMALL, bars, dress, literal
 from gridrisk.report.content import Column, Plot, Report, Table
-from gridrisk.report.shared import figure_header, sweep_points
+from gridrisk.report.points import point_name, sweep_points
+from gridrisk.report.shared import figure_header
 from gridrisk.report.summary import with_error
+from gridrisk.report.sweep_choice import choice_tables, choice_told
+from gridrisk.report.sweep_curves import curves_plots
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -31,21 +34,18 @@ def sweep_report(result: xr.Dataset) -> Report:
         answer=[
             f"This study compares {counted(len(names), 'case')}. "
             f"The first is \u201c{names[0]}\u201d.",
+            *choice_told(result),
             *(_extremes(values, each, names) for each in figures[:_MOST_TOLD]),
             *unlike(result),
         ],
-        plots=[
+        plots=curves_plots(result)
+        + [
             _side_by_side(table, figures, own[:_MOST_PLOTTED], caption)
             for table, own in ((values, names), (changes, names[1:]))
             if figures and own
         ],
-        tables=[values, changes],
+        tables=[values, changes, *choice_tables(result)],
     )
-
-
-def point_name(result: xr.Dataset, point: dict[str, int]) -> str:
-    labels = {dim: result[dim].values[at] for dim, at in point.items()}
-    return ", ".join(str(x) if dim == "variant" else f"{dim} {x}" for dim, x in labels.items())
 
 
 def at_point(result: xr.Dataset, point: dict[str, int]) -> xr.Dataset:

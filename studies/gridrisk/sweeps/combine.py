@@ -8,6 +8,7 @@ import xarray as xr
 
 from gridrisk.errors import listed
 from gridrisk.sweeps.axes import VARIANT, Axis, point_names
+from gridrisk.sweeps.choice import with_cheapest
 
 
 def combine(axes: Sequence[Axis], points: Sequence[xr.Dataset]) -> xr.Dataset:
@@ -30,7 +31,8 @@ def combine(axes: Sequence[Axis], points: Sequence[xr.Dataset]) -> xr.Dataset:
                 values.reshape(shape + values.shape[1:]),
                 model.attrs,
             )
-    return xr.Dataset(variables, attrs={**_attributes(axes, points), "sweep": dims})
+    result = xr.Dataset(variables, attrs={**_attributes(axes, points), "sweep": dims})
+    return with_cheapest(result)
 
 
 def storable(values: Any) -> np.ndarray:
