@@ -1,0 +1,1 @@
+"""Fitting a point process to a user's event times, for a protection study."""

@@ -1,0 +1,155 @@
+"""`gridrisk.fit`."""
+
+import math
+from collections.abc import Mapping
+from os import PathLike, fspath
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gridrisk.errors import Findings, InputError, suggest
+from gridrisk.fitting.events import Moment, Record, Watch, read_records
+from gridrisk.fitting.fitted import FittedProcess, FittedProcesses
+from gridrisk.inputs.files import Files
+from gridrisk.inputs.objects import as_files
+from gridrisk.inputs.reading import Reading
+from gridrisk.inputs.study_file import StudyFile
+from gridrisk.inputs.validation import validate
+from gridrisk.kinds.protection.timing import read_process
+from gridrisk.options import TableSource
+from gridrisk_tasks.protection.fitting import PROCESSES, SIGNIFICANCE, Fit, choose, fit_process
+from gridrisk_tasks.protection.trend import LEAST_EVENTS, History, trend_of
+
+_DIGITS, _MOST_UNITS, _OLDEST_YEARS = 5, 10_000_000, 200
+
+
+def fit(
+    events: Any,
+    *,
+    start: Moment = None,
+    end: Moment = None,
+    units: int | None = None,
+    age_years: float = 0.0,
+    process: str | None = None,
+    component: str | None = None,
+    table: Mapping[str, Any] | None = None,
+) -> FittedProcesses:
+    """Fit a point process to event times, and test them for a trend.
+
+    `events` is a table's file, a DataFrame, or a sequence of dates or of years from the start.
+    `units` that are alike were watched from `start` to `end`, and were `age_years` old at the
+    start. `process` overrules the choice, and `component` heads the text. `table` holds the keys
+    that say how to read a table, such as `sheet` and `columns`. Raises `InputError`.
+    """
+    if process is not None and process not in PROCESSES:
+        raise InputError(f"--process {process}: it cannot be fitted. {suggest(process, PROCESSES)}")
+    if units is not None and not (1 <= units <= _MOST_UNITS and units == int(units)):
+        raise InputError(f"--units is {units}, but must be a count from 1 to {_MOST_UNITS:,}.")
+    if not 0 <= age_years <= _OLDEST_YEARS:
+        raise InputError(f"--age-years is {age_years}, but must be from 0 to {_OLDEST_YEARS}.")
+    source, reading = _source(events, table or {})
+    watch = Watch(start=start, end=end, units=units and int(units), age_years=age_years)
+    records, findings, found = read_records(source, watch, reading), reading.findings, []
+    if component is not None and records[0].component is not None:
+        raise InputError("--component: the table names its components. Leave it out.")
+    for record in records:
+        name = record.component or component or (record.mode and Path(source.file).stem)
+        with findings.collecting():
+            found.append(_fitted(record, name, process, findings))
+    findings.stop_at_problems()
+    return FittedProcesses(tuple(found), tuple(dict.fromkeys(findings.notices)))
+
+
+def _source(events: Any, table: Mapping[str, Any]) -> tuple[TableSource, Reading]:
+    if not isinstance(events, str | PathLike | pd.DataFrame):
+        times = pd.Series(list(events))
+        events = times.to_frame("years" if times.dtype.kind in "fiu" else "time")
+    named, contents = as_files({"events": events})
+    given = named["events"]
+    keys = given if isinstance(given, dict) else {"file": fspath(given)}
+    study, findings = StudyFile(name="The table's options", data={**keys, **table}), Findings()
+    source = validate(TableSource, study, findings)
+    findings.stop_at_problems()
+    return source, Reading(study=study, files=Files(".", contents), findings=findings)
+
+
+def _fitted(
+    record: Record, component: str | None, process: str | None, findings: Findings
+) -> FittedProcess:
+    history, events = record.history, len(record.history.all_times)
+    who = ":".join(filter(None, (component, record.mode))) or "The record"
+    fits = {
+        name: found
+        for name in PROCESSES
+        if (found := fit_process(history, name)) and _can_run(_keys(found, None))
+    }
+    trend = trend_of(history)
+    if (process or "poisson") not in fits:
+        raise InputError(f"{who} fits no {process or 'poisson'} process. {_why_not(history)}")
+    chosen = fits[process] if process else choose(fits, trend, history.units)
+    if events >= LEAST_EVENTS and (lacking := [name for name in PROCESSES if name not in fits]):
+        findings.notice(f"{who} fits no {' or '.join(lacking)} process. {_why_not(history)}")
+    has_trend = trend is not None and trend.p_value < SIGNIFICANCE
+    if has_trend and history.units == 1 and chosen.process != "power_law":
+        findings.warning(f"{who} shows a trend, which a {chosen.process} process does not have.")
+    if not _can_run(keys := _keys(chosen, history)):
+        keys = _keys(chosen, None)
+        findings.warning(f"{who} has been quiet for longer than its process makes likely.")
+    repair_keys, repair_errors = _repair(record.repairs_h)
+    return FittedProcess(
+        component=component,
+        mode=record.mode,
+        keys=keys | repair_keys,
+        errors=chosen.errors | repair_errors,
+        trend=trend,
+        log_likelihoods={name: each.log_likelihood for name, each in fits.items()},
+        events=events,
+        units=history.units,
+        years=history.years,
+    )
+
+
+def _why_not(history: History) -> str:
+    if len(history.all_times) < LEAST_EVENTS:
+        return f"That needs {LEAST_EVENTS} events."
+    if history.is_pooled:
+        return "A renewal process needs a column that names the unit of each event."
+    if history.lives()[0].min() <= 0:
+        return "A renewal process cannot have two events at one time."
+    return "Its likelihood has no peak among the values that a study takes."
+
+
+def _keys(found: Fit, history: History | None) -> dict[str, Any]:
+    """With a history, they go on from where it ends."""
+    numbers = dict(found.parameters)
+    if history and found.process == "power_law":
+        numbers["age_years"] = history.age_years + history.years
+    elif history and found.process != "poisson" and history.units == 1:
+        numbers["age_years"] = history.lives()[1][0]
+    return {"process": found.process} | {key: _rounded(x) for key, x in numbers.items()}
+
+
+def _can_run(keys: dict[str, Any]) -> bool:
+    try:
+        read_process(keys, "", years=1e-3)
+    except InputError:
+        return False
+    return True
+
+
+def _repair(hours: list[float]) -> tuple[dict[str, Any], dict[str, float]]:
+    """A lognormal duration with the same mean and deviation."""
+    if not hours:
+        return {}, {}
+    mean = float(np.mean(hours))
+    keys: dict[str, Any] = {"repair_h": _rounded(mean)}
+    if len(hours) < LEAST_EVENTS or (deviation := np.std(hours, ddof=1)) <= 1e-3 * mean:
+        return keys, {}
+    keys |= {"repair_distribution": "lognormal", "repair_spread": _rounded(deviation / mean)}
+    return keys, {"repair_h": deviation / math.sqrt(len(hours))}
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.{_DIGITS}g}")

@@ -1,0 +1,72 @@
+"""The variables of a protection result."""
+
+from dataclasses import replace
+
+from gridrisk.kinds.variables import NO_UNIT, Variable, on
+from gridrisk.queries.figures import BY_BATCH
+
+OVERALL = "overall_"
+A_YEAR = "1/year"
+_BOTH = {
+    "reliability": (NO_UNIT, "share of calls and false openings that were correct operations"),
+    "dependability": (NO_UNIT, "share of calls to open or close that succeeded"),
+    "security": (NO_UNIT, "share of openings that were wanted"),
+    "unavailability": (NO_UNIT, "share of time that the zone is out of service"),
+    "fault_clearance": (NO_UNIT, "share of the zone's faults that the scheme cleared"),
+    "cost": (A_YEAR, "cost of maintenance, outages and failures"),
+    "maintenances": (A_YEAR, "maintenances"),
+    "failures": (A_YEAR, "failures to open or close, and false openings and closings"),
+}
+PAIRED = tuple(_BOTH)[:6]
+"""Those that also come by batch, for the sharp error of a difference."""
+_BY_PERIOD = {
+    "calls_to_open": (A_YEAR, "calls to open"),
+    "failures_to_open": (A_YEAR, "failures to open"),
+    "calls_to_close": (A_YEAR, "calls to close"),
+    "failures_to_close": (A_YEAR, "failures to close"),
+    "false_openings": (A_YEAR, "false openings of the zone"),
+    "false_closings": (A_YEAR, "false closings of the zone"),
+    "uncleared_faults": (A_YEAR, "failures to open for a fault"),
+    "repairs": (A_YEAR, "repairs of the protection"),
+}
+
+
+def _blame(dim: str, noun: str) -> dict[str, Variable]:
+    described = {
+        dim: (NO_UNIT, noun),
+        f"{dim}_share": (NO_UNIT, f"share of the scheme's failures that each {noun} is blamed for"),
+        f"{dim}_blamed": (A_YEAR, f"failures of the scheme that each {noun} is blamed for"),
+    }
+    return on(dim, **described)
+
+
+def _catalogue() -> dict[str, Variable]:
+    described = {
+        **on(
+            "period",
+            period=(NO_UNIT, "period, counted from 1"),
+            period_end_years=("years", "end of the period"),
+            **_BOTH,
+            **_BY_PERIOD,
+        ),
+        **on(**{OVERALL + name: (u, f"{told}, in all") for name, (u, told) in _BOTH.items()}),
+        **_blame("component", "component"),
+        **_blame("mode", "failure mode"),
+        **_blame("failure", "mode of a component"),
+        **on(
+            runs=(NO_UNIT, "runs simulated"),
+            years=("years", "length of a run"),
+            period_years=("years", "length of a period"),
+            meets_target=(NO_UNIT, "whether the estimates meet the target"),
+            target_is_unsure=(NO_UNIT, "whether two standard errors could change meets_target"),
+            target_verdict=(NO_UNIT, "whether the target is met, and where it is missed most"),
+        ),
+    }
+    for name in (prefix + each for prefix in ("", OVERALL) for each in PAIRED):
+        own = described[name]
+        told = f"{name} by each group of runs, to first order"
+        described[name + BY_BATCH] = replace(own, dims=(*own.dims, "batch"), long_name=told)
+    return described
+
+
+CATALOGUE = _catalogue()
