@@ -1,6 +1,6 @@
 """How many outages each outage brings on, with intervals from resampling whole cascades.
 
-The intervals are Efron's ("Better Bootstrap Confidence Intervals"): corrected for bias and skew.
+Each resample is scaled by its own error (the bootstrap-t), which suits the long tail of sizes.
 """
 
 from dataclasses import dataclass
@@ -8,17 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.special import gammaincinv, ndtr, ndtri
+from scipy.special import gammaincinv
 
 from gridrisk_tasks.arrays import Floats
-from gridrisk_tasks.branching.cascades import Cascades, effective_count
+from gridrisk_tasks.branching.cascades import Cascades
 
 MOST_STAGES = 100
 """That are told apart."""
 FEW_CASCADES = 20
 """Resampling cannot show what fewer than these have not shown."""
-_DRAWS_AT_ONCE = 2_000_000
-_ALL, _AFTER_FIRST, _AFTER_SECOND, _BY_STAGE = range(4)
+_DRAWS_AT_ONCE, _ROUNDING = 2_000_000, 1e-12
 
 
 class Interval(NamedTuple):
@@ -45,15 +44,19 @@ class Propagation:
 def estimate_propagation(
     cascades: Cascades, random: np.random.Generator, confidence: float, resamples: int
 ) -> Propagation:
-    stages = min(int(cascades.stages.max()), MOST_STAGES)
-    totals = _Totals(cascades.merged(), stages + 1, random, confidence, resamples)
-    first, later = totals.ratio(_BY_STAGE + 1, _BY_STAGE), totals.ratio(_AFTER_SECOND, _AFTER_FIRST)
-    growth = _Statistic(*(one - other for one, other in zip(later, first, strict=True)))
+    cascades, stages = cascades.merged(), min(int(cascades.stages.max()), MOST_STAGES)
+    kept = cascades.stage <= stages
+    place = (cascades.entry[kept], cascades.stage[kept])
+    by_stage = sparse.csc_array((cascades.outages[kept], place), (len(cascades), stages + 1))
+    onward = _onward(cascades, 3)
+    children = sparse.hstack([onward[:, 1:], by_stage[:, 1:]], format="csc")
+    parents = sparse.hstack([onward[:, :-1], by_stage[:, :-1]], format="csc")
+    overall, later, *of_stages = _ratios(cascades, children, parents, random, confidence, resamples)
     return Propagation(
-        overall=totals.share(_AFTER_FIRST, _ALL),
-        by_stage=[totals.offspring(at + 1, at) for at in range(_BY_STAGE, _BY_STAGE + stages)],
-        later=totals.share(_AFTER_SECOND, _AFTER_FIRST),
-        growth=totals.interval(growth),
+        overall=_as_share(overall),
+        by_stage=of_stages,
+        later=_as_share(later),
+        growth=_difference(_as_share(later), of_stages[0]),
     )
 
 
@@ -62,83 +65,84 @@ def overall_propagation(
 ) -> Interval:
     if not len(cascades):
         return UNKNOWN
-    return _Totals(cascades.merged(), 0, random, confidence, resamples).share(_AFTER_FIRST, _ALL)
+    onward = _onward(cascades := cascades.merged(), 2)
+    return _as_share(
+        *_ratios(cascades, onward[:, 1:], onward[:, :1], random, confidence, resamples)
+    )
 
 
-class _Statistic(NamedTuple):
-    value: Floats
-    resampled: Floats
-    influence: Floats
-    """By entry: how the value moves with its weight."""
+def _onward(cascades: Cascades, stages: int) -> sparse.csc_array:
+    """By entry, the outages from each of the first stages on."""
+    sums = [
+        np.bincount(cascades.entry, cascades.outages * (cascades.stage >= at))
+        for at in range(stages)
+    ]
+    return sparse.csc_array(np.column_stack(sums))
 
 
-class _Totals:
-    """Sums of outages over the cascades, as they are and in each resample."""
-
-    def __init__(
-        self,
-        cascades: Cascades,
-        stages: int,
-        random: np.random.Generator,
-        confidence: float,
-        resamples: int,
-    ) -> None:
-        self.weight, self.squared = cascades.weight, cascades.weight_squared
-        self.tails = np.array([1 - confidence, 1 + confidence]) / 2
-        entry, stage, outages = cascades.entry, cascades.stage, cascades.outages.astype(float)
-        onward = [np.bincount(entry, outages * (stage >= at)) for at in range(_BY_STAGE)]
-        kept = stage < stages
-        by_stage = (outages[kept], (entry[kept], stage[kept]))
-        parts = [np.column_stack(onward), sparse.coo_array(by_stage, (len(cascades), stages))]
-        self.counts = sparse.hstack([sparse.coo_array(part) for part in parts], format="csc")
-        step = max(_DRAWS_AT_ONCE // len(cascades), 1)
-        blocks = (min(step, resamples - done) for done in range(0, resamples, step))
-        self.resampled = np.concatenate(
-            [cascades.resampled_weights(random, rows) @ self.counts for rows in blocks]
+def _ratios(
+    cascades: Cascades,
+    children: sparse.csc_array,
+    parents: sparse.csc_array,
+    random: np.random.Generator,
+    confidence: float,
+    resamples: int,
+) -> list[Interval]:
+    """Of the weighted sum of each column of `children` to that of the same column of `parents`."""
+    unit = sparse.diags_array(cascades.weight_squared / cascades.weight)
+    products = (children * children, children * parents, parents * parents)
+    terms = sparse.hstack([children, parents, *(unit @ each for each in products)], format="csc")
+    step = max(_DRAWS_AT_ONCE // len(cascades), 1)
+    blocks = (min(step, resamples - done) for done in range(0, resamples, step))
+    sums = [
+        cascades.weight @ terms,
+        *(cascades.resampled_weights(random, n) @ terms for n in blocks),
+    ]
+    above, below, *squares = np.split(np.vstack(sums), 5, axis=1)
+    tails = np.array([1 - confidence, 1 + confidence]) / 2
+    with np.errstate(invalid="ignore", divide="ignore"):
+        value = above / below
+        variance = squares[0] - 2 * value * squares[1] + value**2 * squares[2]
+        stderr = np.sqrt(np.where(variance > _ROUNDING * squares[0], variance, 0)) / below
+        pivots = (value[1:] - value[0]) / stderr[1:]
+        went_on = (children > 0).astype(float)
+        are_many = (cascades.weight @ went_on) ** 2 >= FEW_CASCADES * (
+            cascades.weight_squared @ went_on
         )
+        are_many &= above[0] > 0
+        exposure = below[0] ** 2 / (cascades.weight_squared @ parents)
+    found = []
+    for at, (own, error) in enumerate(zip(value[0].tolist(), stderr[0].tolist(), strict=True)):
+        if not np.isfinite(exposure[at]):  # No cascade got so far, or none was drawn at random.
+            found.append(Interval(own, error, own, own))
+        elif are_many[at] and error > 0 and len(finite := pivots[np.isfinite(pivots[:, at]), at]):
+            high, low = own - error * np.quantile(finite, tails)
+            found.append(Interval(own, error, max(low, 0.0), high))
+        else:
+            found.append(_of_few(own, error, exposure[at], tails))
+    return found
 
-    def _column(self, at: int) -> Floats:
-        return self.counts[:, [at]].toarray()[:, 0]
 
-    def ratio(self, children: int, parents: int) -> _Statistic:
-        above, below = self._column(children), self._column(parents)
-        with np.errstate(invalid="ignore", divide="ignore"):
-            value = (self.weight @ above) / (total := self.weight @ below)
-            resampled = self.resampled[:, children] / self.resampled[:, parents]
-            return _Statistic(value, resampled, (above - value * below) / total)
+def _of_few(value: float, stderr: float, exposure: float, tails: Floats) -> Interval:
+    """As for a Poisson count of outages, widened as far as the few that were seen scatter."""
+    exposure = min(exposure, value / stderr**2) if stderr > 0 else exposure
+    count = value * exposure
+    low = gammaincinv(count, tails[0]) if count else 0.0
+    high = gammaincinv(count + 1, tails[1])
+    return Interval(value, np.sqrt(count) / exposure, low / exposure, high / exposure)
 
-    def interval(self, statistic: _Statistic) -> Interval:
-        value, influence = float(statistic.value), statistic.influence
-        if np.isnan(value):
-            return UNKNOWN
-        resampled = statistic.resampled[np.isfinite(statistic.resampled)]
-        stderr = float(np.sqrt(self.squared @ influence**2))
-        if stderr <= 1e-12 * abs(value) or not len(resampled):
-            return Interval(value, 0.0, value, value)
-        below = ((resampled < value).sum() + (resampled <= value).sum() + 1) / 2
-        bias = ndtri(below / (len(resampled) + 1))
-        acceleration = (self.squared**2 / self.weight) @ (influence / stderr) ** 3 / 6
-        shifted = bias + ndtri(self.tails)
-        levels = ndtr(bias + shifted / np.maximum(1 - acceleration * shifted, 1e-9))
-        low, high = np.quantile(resampled, levels)
-        return Interval(value, stderr, min(low, value), max(high, value))
 
-    def offspring(self, children: int, parents: int) -> Interval:
-        """Where few cascades went on, no narrower than a Poisson count of outages would make it."""
-        found = self.interval(self.ratio(children, parents))
-        above, below = self._column(children), self._column(parents)
-        if not self.squared @ below > 0:
-            return found
-        if effective_count(self.weight[above > 0], self.squared[above > 0]) >= FEW_CASCADES:
-            return found
-        exposure = (self.weight @ below) ** 2 / (self.squared @ below)
-        count = found.value * exposure
-        low = gammaincinv(count, self.tails[0]) / exposure if count else 0.0
-        high = gammaincinv(count + 1, self.tails[1]) / exposure
-        stderr = max(found.stderr, np.sqrt(count) / exposure)
-        return Interval(found.value, stderr, min(found.low, low), max(found.high, high))
+def _as_share(found: Interval) -> Interval:
+    """The children are among the parents, so it cannot pass 1."""
+    return found._replace(high=min(found.high, 1.0))
 
-    def share(self, children: int, parents: int) -> Interval:
-        """The children are among the parents, so it cannot pass 1."""
-        found = self.offspring(children, parents)
-        return found._replace(high=min(found.high, 1.0))
+
+def _difference(one: Interval, other: Interval) -> Interval:
+    """In a branching process, what one stage brings on is uncorrelated with what another does."""
+    value = one.value - other.value
+    return Interval(
+        value,
+        np.hypot(one.stderr, other.stderr),
+        value - np.hypot(one.value - one.low, other.high - other.value),
+        value + np.hypot(one.high - one.value, other.value - other.low),
+    )

@@ -25,7 +25,12 @@ class Days:
 
     def __init__(self, group: Ints, day: Ints, groups: int) -> None:
         span = int(day.max(initial=0)) + 1
-        keys, self._place = np.unique(group * span + day, return_inverse=True)
+        key = group * span + day
+        if groups * span > len(key):
+            keys, self._place = np.unique(key, return_inverse=True)
+        else:  # The same, with no sort.
+            is_taken = np.bincount(key) > 0
+            keys, self._place = np.flatnonzero(is_taken), (np.cumsum(is_taken) - 1)[key]
         self.group, self.groups = keys // span, groups
 
     def daily(self, values: Floats | Flags | None = None) -> Floats:

@@ -160,7 +160,7 @@ def test_exported_rates_feed_a_composite_study_and_the_report_keeps_names_as_tex
     hours = (result.branch_outages_per_year * result.branch_repair_h).values
     for table in ("log-tables/branches.csv", "log.xlsx"):
         (in_tmp / "composite.toml").write_text(
-            f'kind = "composite"\n{NETWORK}\n[reliability]\nbranches = "{table}"\n[composite]\nflow = "dc"'
+            f'kind = "composite"\n{NETWORK}\n[reliability]\nbranches = "{table}"'
         )
         composite = gridrisk.load_study("composite.toml")
         read = composite.points[0].inputs.outage_data.branch_unavailability

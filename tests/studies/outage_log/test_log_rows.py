@@ -31,14 +31,16 @@ def minutes(inputs):
 
 
 FORMS = {
-    "iso": "start,end,element\n2021-03-14 23:30,2021-03-15 01:00,A\n2021-03-15 00:00,2021-03-15 00:30,B\n",
+    "iso": "start,end,element\n2021-03-14 23:30,2021-03-15 01:00,A\n"
+    "2021-03-15 00:00,2021-03-15 00:30,B\n",
     "us": "Out Datetime,In Datetime,Name\n3/14/2021 11:30 PM,3/15/2021 1:00 AM,A\n"
     "3/15/2021 12:00 AM,3/15/2021 12:30 AM,B\n",
     "european": "Report\n\nLine;Date;Time;Duration (hours)\r\nA;14.03.21;23.30;1,5\r\n"
     " B ;15.03.21;0000;0,5\r\n;;;\r\n".encode("utf-16"),
     "offsets": "start,end,element\n2021-03-15T00:30+01:00,2021-03-15T01:00Z,A\n"
     "2021-03-14 16:00:00-0800,2021-03-15 00:30 UTC,B\n",
-    "spans": "element,Start Time,duration_h\nA,14-Mar-21 23:30,1:30\nB,14-Mar-21 24:00,0 days 00:30:00\n",
+    "spans": "element,Start Time,duration_h\nA,14-Mar-21 23:30,1:30\n"
+    "B,14-Mar-21 24:00,0 days 00:30:00\n",
     "serial": "element,start,duration_s\nA,44269.97916667,5400\nB,44270,1800\n",
     "workbook": workbook(
         Log=[

@@ -1,9 +1,11 @@
 """A long table by columns, so that each distinct cell is kept and parsed only once."""
 
+from array import array
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from itertools import count, islice
+from itertools import chain, count
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -17,7 +19,9 @@ from gridrisk.inputs.table.reader import open_table
 from gridrisk.options import TableSource
 from gridrisk_tasks.arrays import Flags, Ints
 
-_ROWS_AT_ONCE = 2_000
+_ROWS_AT_ONCE = 200
+"""So few that they are gone before the garbage collector looks at them."""
+_FEW_TEXTS = 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +47,8 @@ class Cells:
                 values.append(otherwise)
                 errors[code] = error.with_traceback(None)
         model = np.asarray(otherwise)
-        array = np.array(values, dtype=model.dtype).reshape(len(values), *model.shape)
-        return Parsed(self, array[self.codes], errors)
+        by_code = np.array(values, dtype=model.dtype).reshape(len(values), *model.shape)
+        return Parsed(self, by_code[self.codes], errors)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +66,25 @@ class Parsed:
     def complaint(self, row: int) -> str:
         shown = self.cells.text(row)[:40] or "empty"
         return f"{self.cells.header} is {shown}, {self.errors[self.cells.codes[row]]}"
+
+
+class Coder:
+    """Numbers texts as they come. A column that seldom repeats may get a text more than once."""
+
+    def __init__(self) -> None:
+        self._known: dict[str, int] = defaultdict(count().__next__)
+        self._texts, self._codes, self._since = list[str](), array("i"), 0
+
+    def extend(self, texts: Iterable[str]) -> None:
+        self._codes.extend(map(self._known.__getitem__, texts))
+        # A look-up among a million ids or times misses the processor's cache, and finds nothing.
+        if len(self._known) > max(_FEW_TEXTS, 0.8 * (len(self._codes) - self._since)):
+            self._texts.extend(self._known)
+            self._known.clear()
+            self._since = len(self._codes)
+
+    def cells(self, header: str = "", tidy: Callable[[Iterable[str]], list[str]] = list) -> Cells:
+        return Cells(header, tidy(chain(self._texts, self._known)), np.array(self._codes, np.int32))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -87,30 +110,31 @@ def read_columns(
     ours = {column: positions[0] for column, positions in layout.positions.items()}
     others = {header: _position(header, layout, name) for header in asked}
     width = max(at for at, header in enumerate(layout.headers) if header) + 1
-    seen = {at: defaultdict(count().__next__) for at in {*ours.values(), *others.values()}}
-    codes: dict[int, list[Ints]] = {at: [np.zeros(0, np.int32)] for at in seen}
-    numbers, aside, too_wide = list[int](), list[int](), list[int]()
-    rows, is_header = raw_rows(text, name, layout), _header_test(layout, min(ours.values()))
-    while block := list(islice(rows, _ROWS_AT_ONCE)):
-        kept = []
-        for number, raw in block:
-            if not "".join(raw).strip():
-                continue
-            if len(raw) < width:
-                raw += [""] * (width - len(raw))
-            if ("#" in raw[0] and _is_remark(raw)) or is_header(raw):
-                aside.append(number)
-                raw = [""] * width
-            elif len(raw) > width and any(tidy_cells(raw[width:])):
-                too_wide.append(number)
-            numbers.append(number)
-            kept.append(raw)
-        for at, known in seen.items():
-            codes[at].append(np.array([known[raw[at]] for raw in kept], dtype=np.int32))
-    cells = {
-        at: Cells(layout.headers[at], tidy_cells(seen.pop(at)), np.concatenate(codes[at]))
-        for at in list(seen)
-    }
+    coders = {at: Coder() for at in {*ours.values(), *others.values()}}
+    numbers, aside, too_wide = array("q"), list[int](), list[int]()
+    is_header, block = _header_test(layout, min(ours.values())), list[list[str]]()
+
+    def code_block() -> None:
+        for at, coder in coders.items():
+            coder.extend(map(itemgetter(at), block))
+        block.clear()
+
+    for number, raw in raw_rows(text, name, layout):
+        if len(raw) < width:
+            raw += [""] * (width - len(raw))
+        if not (raw[0].strip() or "".join(raw).strip()):
+            continue
+        if ("#" in raw[0] and _is_remark(raw)) or is_header(raw):
+            aside.append(number)
+            raw = [""] * width
+        elif len(raw) > width and any(tidy_cells(raw[width:])):
+            too_wide.append(number)
+        numbers.append(number)
+        block.append(raw)
+        if len(block) == _ROWS_AT_ONCE:
+            code_block()
+    code_block()
+    cells = {at: coder.cells(layout.headers[at], tidy_cells) for at, coder in coders.items()}
     return BulkTable(
         name=name,
         delimiter=layout.delimiter,
@@ -120,12 +144,6 @@ def read_columns(
         is_aside=np.isin(numbers, aside),
         is_too_wide=np.isin(numbers, too_wide),
     )
-
-
-def distinct(texts: Iterable[str], header: str = "") -> Cells:
-    known: dict[str, int] = defaultdict(count().__next__)
-    codes = np.fromiter((known[text] for text in texts), dtype=np.int32)
-    return Cells(header, list(known), codes)
 
 
 def _position(header: str, layout: Layout, name: str) -> int:

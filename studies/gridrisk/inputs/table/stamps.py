@@ -1,12 +1,14 @@
 """Long columns of times. Few dates and few times of day are distinct, so each is parsed apart."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from datetime import datetime, timedelta
 from functools import cache
 from math import nan
 
-from gridrisk.inputs.table.bulk import Cells, Parsed
+import numpy as np
+
+from gridrisk.inputs.table.bulk import Cells, Coder, Parsed
 from gridrisk.inputs.table.dates import date_order, parse_time
 from gridrisk.inputs.table.numbers import AmbiguityError, CellError
 from gridrisk.inputs.table.reader import is_nothing
@@ -17,7 +19,7 @@ Stamp = tuple[float, float, float]
 NO_STAMP = (nan, nan, 0.0)
 DAY_S = 86_400
 _EPOCH, _SOME_DAY = datetime(1970, 1, 1), "1970-01-01 "
-_BETWEEN = "Tt, "
+_BETWEEN, _TEXTS_AT_ONCE = "Tt, ", 200
 _ZONE = re.compile(
     r" ?\(?(?P<name>(?![AP]M\b)[A-Z]{3,5}|Z)? ?(?:(?P<sign>[-+])(?P<h>\d\d?):?(?P<m>\d\d)?)?\)?$"
 )
@@ -28,18 +30,28 @@ _HINTS_AT_A_CLOCK = re.compile(r"\d ?[ap]\.?m|\d[T ]00[.h]?00|^\d{5}([.,]0*)?$",
 """Of midnight, written without a colon or as a spreadsheet's count of days."""
 
 
-def order_of_dates(columns: Iterable[Cells]) -> str | None:
-    return date_order({" ".join(date.split()) for cells in columns for date in _dates(cells)})
+class TimeColumn:
+    def __init__(self, cells: Cells) -> None:
+        dates, clocks = Coder(), Coder()
+        for first in range(0, len(cells.texts), _TEXTS_AT_ONCE):
+            date, clock = zip(
+                *map(_split, cells.texts[first : first + _TEXTS_AT_ONCE]), strict=True
+            )
+            dates.extend(date)
+            clocks.extend(clock)
+        self.cells = cells
+        self.dates, self.clocks = dates.cells(), clocks.cells()
+        """Their rows are the texts of `cells`."""
 
 
-def _dates(cells: Cells) -> Iterator[str]:
-    return iter({_split(text)[0] for text in cells.texts})
+def order_of_dates(columns: Iterable[TimeColumn]) -> str | None:
+    return date_order({" ".join(date.split()) for each in columns for date in each.dates.texts})
 
 
 def _split(text: str) -> tuple[str, str]:
     if (colon := text.find(":")) < 0:
         return text, ""
-    at = max(colon - 2, 0)
+    at = colon - 2 if colon > 2 else 0
     return text[:at].rstrip(_BETWEEN), text[at:]
 
 
@@ -52,15 +64,26 @@ class StampParser:
         self.date_form = re.split("%[HI]", form)[0].rstrip(_BETWEEN) if form else None
         self._date, self._clock = cache(self._parse_date), cache(self._parse_clock)
 
-    def stamps(self, cells: Cells, nothing: re.Pattern[str] | None = None) -> Parsed:
+    def stamps(self, column: TimeColumn, nothing: re.Pattern[str] | None = None) -> Parsed:
         """A cell that is empty, or says `nothing`, has no stamp."""
 
-        def parse(text: str) -> Stamp:
-            if ":" not in text and (is_nothing(text) or (nothing and nothing.fullmatch(text))):
+        def parse_whole(text: str) -> Stamp:
+            if is_nothing(text) or (nothing and nothing.fullmatch(text)):
                 return NO_STAMP
             return self._stamp(text)
 
-        return cells.parse(parse, NO_STAMP)
+        cells, stamps = column.cells, np.ones((len(column.cells.texts), 3))
+        stamps[:, :HAS_CLOCK] = column.clocks.parse(self._clock, (nan, nan)).values
+        stamps[:, WRITTEN] += column.dates.parse(self._date, nan).values
+        # The rest have no time of day, are laid out in another way, or are wrong.
+        rest = np.flatnonzero(np.isnan(stamps[:, WRITTEN]))
+        whole = Cells("", [cells.texts[at] for at in rest], np.arange(len(rest))).parse(
+            parse_whole, NO_STAMP
+        )
+        stamps[rest] = whole.values
+        return Parsed(
+            cells, stamps[cells.codes], {rest[at]: error for at, error in whole.errors.items()}
+        )
 
     def times_of_day(self, cells: Cells, nothing: re.Pattern[str] | None = None) -> Parsed:
         """Of a column that stands beside one of dates, as seconds from midnight."""
@@ -86,13 +109,7 @@ class StampParser:
         if clock and not date and _ONLY_A_CLOCK.match(text) and not self.is_pattern:
             raise CellError("which has no date. Write it like 2024-03-31 14:00.")
         if clock:
-            try:
-                seconds, offset = self._clock(clock)
-                return self._date(date) + seconds, offset, 1.0
-            except AmbiguityError:
-                raise
-            except CellError:
-                pass  # It may be laid out in another way.
+            self._offset(clock)  # An unknown zone is a better complaint than that it is no date.
         time = parse_time(text, self.form)
         seconds = _seconds(time)
         has_clock = bool(clock or seconds % DAY_S or _HINTS_AT_A_CLOCK.search(text))
@@ -102,6 +119,13 @@ class StampParser:
         return _seconds(parse_time(text, self.date_form))
 
     def _parse_clock(self, text: str) -> tuple[float, float]:
+        clock, offset = self._offset(text)
+        if not clock:
+            raise CellError("which has no time of day.")
+        return _seconds(parse_time(_SOME_DAY + clock, None)), offset
+
+    def _offset(self, text: str) -> tuple[str, float]:
+        """The time of day without its zone, and the seconds that it is ahead of UTC."""
         zone, offset = _ZONE.search(text), nan
         assert zone
         if zone["sign"]:
@@ -113,7 +137,7 @@ class StampParser:
                     'that has it, such as "America/Los_Angeles" for PST and PDT.'
                 )
             offset = self.zones[zone["name"]]
-        return _seconds(parse_time(_SOME_DAY + text[: zone.start()], None)), offset
+        return text[: zone.start()], offset
 
 
 def _seconds(time: datetime) -> float:

@@ -15,6 +15,7 @@ from gridrisk.inputs.table.stamps import (
     OFFSET,
     WRITTEN,
     StampParser,
+    TimeColumn,
     order_of_dates,
 )
 from gridrisk.kinds.outage_log import zones
@@ -54,9 +55,10 @@ def read_times(
             f"{ledger.files[0]}: there is no column start. Rename one, or map it: "
             'columns = { start = "your header" }.'
         )
-    form = source.date_format or order_of_dates(filter(None, dated.values()))
+    split = {side: TimeColumn(cells) for side, cells in dated.items() if cells}
+    form = source.date_format or order_of_dates(split.values())
     parser = StampParser(form, zones.zone_names(source.time_zone))
-    starts, ends = (_stamps(side, columns, parser, ledger) for side in dated)
+    starts, ends = (_stamps(side, split.get(side), columns, parser, ledger) for side in dated)
     ends[ends[:, WRITTEN] >= _LATEST] = NO_STAMP
     _check_years(starts, ends, dated["start"], ledger)
     if not (starts[ledger.is_used, WRITTEN] % DAY_S).any():
@@ -99,11 +101,17 @@ def read_times(
     )
 
 
-def _stamps(side: str, columns: dict[str, Cells], parser: StampParser, ledger: Ledger) -> Floats:
+def _stamps(
+    side: str,
+    whole: TimeColumn | None,
+    columns: dict[str, Cells],
+    parser: StampParser,
+    ledger: Ledger,
+) -> Floats:
     """From one column, or from a date and a time of day in two."""
     day, clock = columns.get(side), columns.get(f"{side}_time")
     nothing = STILL_OUT if side == "end" else None
-    if (whole := day or clock) is None:
+    if whole is None:
         return np.tile(NO_STAMP, (len(ledger.number), 1))
     stamps = ledger.checked(parser.stamps(whole, nothing))
     if day and clock:
