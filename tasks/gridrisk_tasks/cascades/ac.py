@@ -5,7 +5,7 @@ import numpy as np
 from gridrisk_tasks.arrays import Ints, sum_by
 from gridrisk_tasks.cascades import events
 from gridrisk_tasks.cascades.ac_island import solve_island
-from gridrisk_tasks.cascades.balance import balance_island
+from gridrisk_tasks.cascades.balance import balance_islands
 from gridrisk_tasks.cascades.state import GridState
 from gridrisk_tasks.status import Status
 
@@ -25,8 +25,8 @@ def settle_ac(grid: GridState) -> None:
     carries = grid.wiring.closed & grid.live[network.branches.from_index]
     from_mva, to_mva = grid.model.ac_grid.branch_flows_mva(grid.voltage_pu)
     grid.flow_mw = from_mva.real * carries
-    grid.carried_mva = np.maximum(np.abs(from_mva), np.abs(to_mva)) * carries
-    grid.loading = grid.carried_mva * grid.model.loading_per_mva
+    carried_mva = np.maximum(np.abs(from_mva), np.abs(to_mva)) * carries
+    grid.loading = carried_mva * grid.model.loading_per_mva
 
 
 def _settled(grid: GridState, island: int) -> GridState | None:
@@ -34,14 +34,13 @@ def _settled(grid: GridState, island: int) -> GridState | None:
 
     Each round balances anew with the last one's losses, so no load is shed on a wrong guess.
     """
-    last = grid
+    last, inside = grid, grid.wiring.island == island
     for _ in range(_MOST_ROUNDS):
         trial = grid.copy()
-        trial.drain_mw, trial.voltage_pu = last.drain_mw, last.voltage_pu
+        trial.drain_mw, trial.voltage_pu = last.drain_mw.copy(), last.voltage_pu
         trial.at_limit = last.at_limit
-        balance_island(trial, island)
-        inside = (trial.wiring.island == island) & trial.live
-        if not inside.any():
+        balance_islands(trial, inside)
+        if not trial.live[inside].any():
             return trial
         if (slack_mw := solve_island(trial, inside, grid)) is None:
             return None
@@ -76,7 +75,7 @@ def _after_collapse(grid: GridState, island: int) -> GridState:
         lost_mw = (grid.load_mw - evenly.load_mw)[buses].sum()
         is_local = 0 < len(weak) < len(buses)
         return (_least_shed(grid, island, weak, lost_mw) if is_local else None) or evenly
-    grid.black_out(island, events.COLLAPSE)
+    grid.black_out(grid.wiring.island == island, events.COLLAPSE)
     return grid
 
 

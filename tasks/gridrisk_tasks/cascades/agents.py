@@ -5,14 +5,24 @@ from contextlib import suppress
 from math import inf
 from typing import Protocol
 
-from gridrisk_tasks.cascades import events
+import numpy as np
+
+from gridrisk_tasks.arrays import Floats, Ints
 from gridrisk_tasks.cascades.chance import Chance
-from gridrisk_tasks.cascades.events import HIDDEN_FAILURE, STUCK_BREAKER, Event
+from gridrisk_tasks.cascades.events import (
+    HIDDEN_FAILURE,
+    OPERATOR,
+    OVERLOAD,
+    STUCK_BREAKER,
+    SURPLUS,
+    TRIP,
+)
+from gridrisk_tasks.cascades.model import CascadeModel
 from gridrisk_tasks.cascades.redispatch import BEYOND, is_overloaded, redispatch
-from gridrisk_tasks.cascades.state import GridState
+from gridrisk_tasks.cascades.state import GridState, first_of_largest
 from gridrisk_tasks.loadflow.sparse_lu import SingularMatrixError
 
-_MOST_PROGRAMS, _LEAST_RISE = 5, 1e-6
+_MOST_PROGRAMS = 5
 
 
 class Agent(Protocol):
@@ -26,52 +36,38 @@ class Agent(Protocol):
 
 
 class Misoperations:
-    """Each trip calls on its breakers, which may stick, and exposes its neighbours' relays."""
+    """Each trip calls on its breakers, which may stick, and exposes its neighbours' relays.
 
-    def __init__(self) -> None:
-        self._trips: list[Event] = []
-        self._read = 0
-        self._exposed: set[int] = set()
+    A relay's defect shows the first time that it is exposed, or never.
+    """
+
+    def __init__(self, model: CascadeModel) -> None:
+        self._trips: list[int] = []
+        self._read, self._due_s, self._met = 0, inf, np.zeros(len(model.labels), np.uint8)
 
     def due_s(self, grid: GridState, chance: Chance) -> float:
-        for event in grid.events[self._read :]:
-            if event.action == events.TRIP and event.cause != events.SURPLUS:
-                self._trips.append(event)
-        self._read = len(grid.events)
-        return self._trips[0].time_s + grid.model.rules.backup_delay_s if self._trips else inf
+        if self._read < len(grid.events):
+            self._trips += [
+                -1 - event.subject if event.cause == STUCK_BREAKER else event.subject
+                for event in grid.events[self._read :]
+                if event.action == TRIP and event.cause != SURPLUS
+            ]
+            self._read = len(grid.events)
+            if self._trips and self._due_s == inf:
+                self._due_s = grid.time_s + grid.model.rules.backup_delay_s
+        return self._due_s
 
     def act(self, grid: GridState, chance: Chance) -> None:
-        failures = [*self._stuck_breakers(grid, chance), *self._hidden_failures(grid, chance)]
-        self._trips = []
-        for failure in failures:
-            grid.trip(*failure)
-
-    def _stuck_breakers(self, grid: GridState, chance: Chance) -> list[tuple[int, str, str]]:
-        """Backup protection is taken to work."""
-        model, called = grid.model, [t.subject for t in self._trips if t.cause != STUCK_BREAKER]
-        demands = [
-            (group, f"{group.name}/{model.labels[element]}")
-            for element in dict.fromkeys(called)
-            for group in model.groups_of.get(element, ())
-            if any(map(grid.is_energised, group.members))
-        ]
-        probabilities = [group.stuck_probability for group, _ in demands]
-        stuck = chance.which(STUCK_BREAKER, [name for _, name in demands], probabilities)
-        groups = [demands[at][0] for at in stuck]
-        return [(member, STUCK_BREAKER, each.name) for each in groups for member in each.members]
-
-    def _hidden_failures(self, grid: GridState, chance: Chance) -> list[tuple[int, str, str]]:
-        """A defect shows the first time that its relay is exposed, or never."""
-        model, branches, exposers = grid.model, [], []
-        for trip in self._trips:
-            for branch in model.exposed_by.get(trip.subject, ()):
-                if branch not in self._exposed and grid.is_energised(branch):
-                    self._exposed.add(branch)
-                    branches.append(branch)
-                    exposers.append(model.labels[trip.subject])
-        names, probabilities = [model.labels[b] for b in branches], model.hidden_probability
-        failed = chance.which(HIDDEN_FAILURE, names, probabilities[branches].tolist())
-        return [(branches[at], HIDDEN_FAILURE, exposers[at]) for at in failed]
+        model, own = grid.model, grid.model.protection
+        breakers, relays, exposer = own.demands(
+            np.array(self._trips), grid.in_service, grid.live, model.home_bus, self._met
+        )
+        self._trips, self._due_s = [], inf
+        for stuck in chance.which(STUCK_BREAKER, breakers, own.breaker_keys, own.stuck_probability):
+            group = own.breaker_group[stuck]
+            grid.trip(group.members, STUCK_BREAKER, group.name)
+        for branch in chance.which(HIDDEN_FAILURE, relays, own.relay_keys, own.hidden_probability):
+            grid.trip([branch], HIDDEN_FAILURE, model.labels[exposer[branch]])
 
 
 class Operator:
@@ -104,43 +100,36 @@ class Operator:
 
 
 class OverloadRelays:
-    """A branch that has borne a loading can trip only at a higher one.
+    """Each branch has a loading at which it trips: the threshold, or one drawn for this cascade.
 
     Its chance of having tripped is then that of its highest loading, in however many steps.
     """
 
     def __init__(self, operator: Operator | None) -> None:
         self._operator, self._due_s = operator, inf
-        self._borne: dict[int, float] = {}
-        self._suspects: list[tuple[int, float]] = []
+        self._seen: Floats | None = None
 
     def due_s(self, grid: GridState, chance: Chance) -> float:
-        rules, self._suspects = grid.model.rules, []
-        least, certain = rules.trip_loading, rules.certain_trip_loading
-        branches = (grid.loading > least + BEYOND).nonzero()[0]
-        found = zip(branches.tolist(), grid.loading[branches].tolist(), strict=True)
-        # Rounded, so that the last bits of a load flow do not choose between twin circuits.
-        for branch, loading in sorted(found, key=lambda each: -round(each[1], 5)):
-            tripped = 1.0 if certain is None else min((loading - least) / (certain - least), 1.0)
-            if tripped == 1 or tripped > self._borne.get(branch, 0.0) + _LEAST_RISE:
-                self._suspects.append((branch, tripped))
-        due_s = min(self._due_s, grid.time_s + rules.overload_delay_s)
-        self._due_s = due_s if self._suspects else inf
+        if grid.loading is not self._seen:
+            self._seen, self._tripping = grid.loading, self._past_their_level(grid, chance)
+            due_s = min(self._due_s, grid.time_s + grid.model.rules.overload_delay_s)
+            self._due_s = due_s if len(self._tripping) else inf
         return self._due_s
 
     def act(self, grid: GridState, chance: Chance) -> None:
-        network, rules, self._due_s = grid.model.network, grid.model.rules, inf
-        is_watched = self._operator is not None and self._operator.can_act(grid)
-        if is_watched and chance.happens(events.OPERATOR, rules.early_redispatch_probability):
-            assert self._operator
-            self._operator.relieve(grid)
+        rules, operator, branches = grid.model.rules, self._operator, self._tripping
+        self._due_s, self._seen, early = inf, None, rules.early_redispatch_probability
+        if operator and operator.can_act(grid) and chance.happens(OPERATOR, early):
+            operator.relieve(grid)
             return
-        for branch, tripped in self._suspects:
-            borne, name = self._borne.get(branch, 0.0), f"overload/{network.branch_labels[branch]}"
-            if tripped < 1 and not chance.happens(name, (tripped - borne) / (1 - borne)):
-                self._borne[branch] = tripped
-                continue
-            if grid.in_service[element := int(network.fails_as[branch])]:
-                grid.trip(element, events.OVERLOAD)
-            if rules.trips_worst_first:
-                return
+        if rules.trips_worst_first:
+            branches = branches[[first_of_largest(grid.loading[branches])]]
+        grid.trip(grid.model.network.fails_as[branches].tolist(), OVERLOAD)
+
+    def _past_their_level(self, grid: GridState, chance: Chance) -> Ints:
+        least, certain = grid.model.rules.trip_loading, grid.model.rules.certain_trip_loading
+        branches = (grid.loading > least + BEYOND).nonzero()[0]
+        if certain is None or not len(branches):
+            return branches
+        level = least + (certain - least) * chance.uniforms(grid.model.overload_keys[branches])
+        return branches[grid.loading[branches] > level]

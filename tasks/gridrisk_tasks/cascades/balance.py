@@ -1,111 +1,63 @@
-"""Bringing an island's supply and demand together: by its governors, and then by force."""
+"""Bringing each island's supply and demand together: by its governors, and then by force."""
 
 import numpy as np
 
-from gridrisk_tasks.arrays import Flags, Floats, Ints
+from gridrisk_tasks.arrays import Flags, Floats
+from gridrisk_tasks.cascades import balance_kernels as kernels
 from gridrisk_tasks.cascades import events
 from gridrisk_tasks.cascades.events import NOTHING_MW
 from gridrisk_tasks.cascades.state import GridState
-from gridrisk_tasks.compiled import inner_kernel
+
+_REPORTED = {
+    kernels.DARK: (events.SHED, events.NO_SOURCE, 1),
+    kernels.RAISED: (events.MOVE, events.GOVERNORS, 1),
+    kernels.LOWERED: (events.MOVE, events.GOVERNORS, -1),
+    kernels.SHORT: (events.SHED, events.DEFICIT, 1),
+}
 
 
 def balance(grid: GridState) -> None:
     """Every live island. One that dies stops its DC links, and others must then balance again."""
-    while True:
-        lack_mw, has_source = _needs(grid)
-        for island, lack in enumerate(lack_mw.tolist()):
-            is_live = lack == lack
-            if is_live and (abs(lack) > NOTHING_MW or not has_source[island]):
-                _balance(grid, island, lack, has_source[island])
-        if not grid.stop_dead_links():
-            break
+    balance_islands(grid, grid.live)
+    while grid.stop_dead_links():
+        balance_islands(grid, grid.live)
     grid.is_unbalanced = False
 
 
-def balance_island(grid: GridState, island: int) -> None:
-    lack_mw, has_source = _needs(grid)
-    _balance(grid, island, lack_mw[island], has_source[island])
+def balance_islands(grid: GridState, inside: Flags) -> None:
+    """Those that the live buses `inside` make up."""
+    surplus_mw, report = np.zeros(grid.wiring.islands), np.zeros((len(_REPORTED), 3))
+    if not _balance(grid, inside, True, surplus_mw, report):
+        _trip_surplus(grid, surplus_mw)
+        _balance(grid, inside, False, surplus_mw, report)
+    for row, (total_mw, _, most) in enumerate(report.tolist()):
+        if total_mw:
+            action, cause, sign = _REPORTED[row]
+            if action == events.SHED:
+                grid.record(action, cause, most, total_mw)
+            elif total_mw > NOTHING_MW:
+                grid.record(action, cause, grid.model.branches + most, sign * total_mw)
 
 
-def share_out(amount_mw: float, weight: Floats, room_mw: Floats) -> Floats:
-    """In proportion to `weight`, but none beyond its room. What none can take is left over."""
-    taken_mw = np.zeros(len(weight))
-    _share_out(amount_mw, weight, room_mw, taken_mw)
-    return taken_mw
+def _balance(
+    grid: GridState, inside: Flags, may_trip: bool, surplus_mw: Floats, report: Floats
+) -> bool:
+    return kernels.balance(
+        grid.wiring.island, inside, grid.live, grid.load_mw, grid.load_mvar, grid.drain_mw,
+        grid.link_mw, grid.model.unit_bus, grid.running, grid.model.is_source, grid.capacity_mw,
+        grid.output_mw, grid.floor_mw, grid.ceiling_mw, may_trip, surplus_mw, report,
+    )  # fmt: skip
 
 
-def _balance(grid: GridState, island: int, lack_mw: float, has_source: bool) -> None:
-    if not has_source:
-        grid.black_out(island, events.NO_SOURCE)
-        return
-    unit_island = grid.wiring.island[grid.model.network.units.bus_index]
-    units = ((unit_island == island) & grid.running).nonzero()[0]
-    if lack_mw < -NOTHING_MW:
-        units, lack_mw = _trip_surplus(grid, units, lack_mw)
-        if not grid.model.is_source[units].any():
-            grid.black_out(island, events.NO_SOURCE)
-            return
-    sign, limit_mw = (1, grid.ceiling_mw) if lack_mw > 0 else (-1, grid.floor_mw)
-    room_mw = np.abs(limit_mw[units] - grid.output_mw[units])
-    change_mw = sign * share_out(abs(lack_mw), grid.capacity_mw[units], room_mw)
-    grid.move(units, change_mw, events.GOVERNORS)
-    if abs(lack_mw := lack_mw - change_mw.sum()) <= NOTHING_MW:
-        return
-    buses = ((grid.wiring.island == island) & (grid.load_mw > 0)).nonzero()[0]
-    load_mw = grid.load_mw[buses].sum()
-    if 0 < lack_mw <= load_mw:
-        grid.shed(buses, lack_mw / load_mw, events.DEFICIT)
-    else:
-        grid.black_out(island, events.DEFICIT if lack_mw > 0 else events.NO_SOURCE)
-
-
-def _trip_surplus(grid: GridState, units: Ints, lack_mw: float) -> tuple[Ints, float]:
+def _trip_surplus(grid: GridState, surplus_mw: Floats) -> None:
     """Until the others can come down far enough. That with the lowest least output goes first."""
-    output_mw = grid.output_mw[units]
-    least_mw = np.where(grid.capacity_mw[units] > 0, grid.floor_mw[units], output_mw)
-    surplus_mw = -lack_mw - (output_mw - least_mw).sum()
-    if surplus_mw <= NOTHING_MW:
-        return units, lack_mw
-    for at in np.argsort(least_mw, kind="stable"):
-        if surplus_mw > NOTHING_MW and least_mw[at] > 0:
-            surplus_mw, lack_mw = surplus_mw - least_mw[at], lack_mw + output_mw[at]
-            grid.trip(grid.model.branches + int(units[at]), events.SURPLUS)
-    return units[grid.running[units]], lack_mw
-
-
-def _needs(grid: GridState) -> tuple[Floats, Flags]:
-    """By island: what it lacks, which is NaN if it is dead, and whether a source runs in it."""
-    island, model = grid.wiring.island, grid.model
-    lack_mw, has_source = np.zeros(grid.wiring.islands), np.zeros(grid.wiring.islands, np.bool_)
-    _sum_lack(island, grid.live, grid.injection_mw(), lack_mw)
-    has_source[island[model.network.units.bus_index[grid.running & model.is_source]]] = True
-    return lack_mw, has_source
-
-
-@inner_kernel
-def _sum_lack(island: Ints, live: Flags, injection_mw: Floats, lack_mw: Floats) -> None:
-    # Neighbours are mostly in one island, so the sum stays in a register until that changes.
-    current, total_mw = 0, 0.0
-    for bus in range(len(island)):
-        if island[bus] != current:
-            lack_mw[current] -= total_mw
-            current, total_mw = island[bus], 0.0
-        total_mw += injection_mw[bus] if live[bus] else np.nan
-    lack_mw[current] -= total_mw
-
-
-@inner_kernel
-def _share_out(amount_mw: float, weight: Floats, room_mw: Floats, taken_mw: Floats) -> None:
-    rate, is_settled = 0.0, False
-    while not is_settled:
-        left_mw, free_weight = amount_mw, 0.0
-        for at in range(len(weight)):
-            if weight[at] > 0 and rate * weight[at] >= room_mw[at]:
-                left_mw -= room_mw[at]
-            else:
-                free_weight += weight[at]
-        is_settled = free_weight == 0 or left_mw / free_weight <= rate
-        if not is_settled:
-            rate = left_mw / free_weight
-    for at in range(len(weight)):
-        taken_mw[at] = min(rate * weight[at], room_mw[at])
+    island = grid.wiring.island[grid.model.unit_bus]
+    left_mw, least_mw = surplus_mw.tolist(), {}
+    for unit in (grid.running & (surplus_mw > NOTHING_MW)[island]).nonzero()[0].tolist():
+        least_mw[unit] = float((grid.floor_mw if grid.capacity_mw[unit] else grid.output_mw)[unit])
+    tripped = []
+    for unit in sorted(least_mw, key=lambda unit: round(least_mw[unit], 6)):
+        if least_mw[unit] > 0 and left_mw[island[unit]] > NOTHING_MW:
+            left_mw[island[unit]] -= least_mw[unit]
+            tripped.append(grid.model.branches + unit)
+    grid.trip(tripped, events.SURPLUS)

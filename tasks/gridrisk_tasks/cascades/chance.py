@@ -4,10 +4,23 @@ Each draw has a name, and its number comes from the sample and that name alone. 
 replayed by itself, and two runs of it that differ in one respect agree in every other draw.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from hashlib import blake2b
 
+import numpy as np
+from numpy.typing import NDArray
+
+from gridrisk_tasks.arrays import Floats, Ints
+from gridrisk_tasks.compiled import inner_kernel
+from gridrisk_tasks.streams import Word, stream, uniform, uniforms
+
+Keys = NDArray[Word]
 _MOST_TILTED = 0.8
+
+
+def keys_of(names: Iterable[str]) -> Keys:
+    digests = b"".join(blake2b(name.encode(), digest_size=8).digest() for name in names)
+    return np.frombuffer(digests, "<u8").astype(Word)
 
 
 class Chance:
@@ -18,47 +31,60 @@ class Chance:
     do not follow the tilt, since the weight of a mixture needs it.
     """
 
-    def __init__(self, sample: str, expected: Mapping[str, Sequence[float]] | None = None) -> None:
-        self._sample, self._expected = sample, expected or {}
-        self._unused: dict[str, float] = {}
+    def __init__(
+        self, seed: Word, sample: int, expected: Mapping[str, Sequence[float]] | None = None
+    ) -> None:
+        self._seed, self._sample, self._expected = seed, sample, expected or {}
         self._times: dict[str, int] = {}
         self.follows_tilt, self.ratio = True, 1.0
         self.failures: dict[str, list[int]] = {}
         """By family: how many happened in each set of demands."""
 
-    def uniform(self, name: str) -> float:
-        """The same number for the same name, from 0 to just under 1."""
-        digest = blake2b(f"{self._sample}/{name}".encode(), digest_size=8).digest()
-        return (int.from_bytes(digest) >> 11) * 2.0**-53
+    def uniforms(self, keys: Keys) -> Floats:
+        """Between 0 and 1, and the same for the same key."""
+        return uniforms(self._seed, self._sample, 1, keys)[0]
 
     def happens(self, name: str, probability: float) -> bool:
-        """Independent of every other draw, those of the same name included.
+        """Independent of every other draw, earlier ones of the same name included."""
+        self._times[name] = times = self._times.get(name, 0) + 1
+        return bool(self.uniforms(keys_of([f"{name}/{times}"]))[0] < probability)
 
-        What did not happen leaves the rest of its number to its name's next draw. It therefore
-        happens when its hazard, added up, passes one level, in however many steps that comes.
-        """
-        times, number = self._times.get(name, 0), self._unused.pop(name, None)
-        if number is None:
-            number = self.uniform(f"{name}/{times}")
-        if number < probability or probability >= 1:
-            self._times[name] = times + 1
-            return True
-        self._unused[name] = (number - probability) / (1 - probability)
-        return False
-
-    def which(self, family: str, names: Sequence[str], probabilities: Sequence[float]) -> list[int]:
-        """Of a set of independent demands, the positions of those that fail."""
-        if not (total := sum(probabilities)):
+    def which(self, family: str, demands: Ints, keys: Keys, probability: Floats) -> list[int]:
+        """Those of `demands` that fail. Each is a place in the two arrays, and is made once."""
+        if not len(demands):
             return []
-        earlier, expected = self.failures.setdefault(family, []), self._expected.get(family, ())
-        factor = expected[len(earlier)] / total if len(earlier) < len(expected) else 1.0
-        failed = []
-        for at, (name, plain) in enumerate(zip(names, probabilities, strict=True)):
-            tilted = max(plain, min(plain * factor, _MOST_TILTED))
-            if self.happens(f"{family}/{name}", tilted if self.follows_tilt else plain):
-                failed.append(at)
-                self.ratio *= tilted / plain
-            else:
-                self.ratio *= (1 - tilted) / (1 - plain)
-        earlier.append(len(failed))
-        return failed
+        earlier, by_set = self.failures.setdefault(family, []), self._expected.get(family, ())
+        expected = by_set[len(earlier)] if len(earlier) < len(by_set) else 0.0
+        failed = np.empty(len(demands), np.int64)
+        count, ratio = _fail(
+            self._seed,
+            self._sample,
+            demands,
+            keys,
+            probability,
+            expected,
+            self.follows_tilt,
+            failed,
+        )
+        self.ratio *= ratio
+        earlier.append(count)
+        return failed[:count].tolist() if count else []
+
+
+@inner_kernel
+def _fail(
+    seed: Word, sample: int, demands: Ints, keys: Keys, probability: Floats, expected: float,
+    follows_tilt: bool, failed: Ints,
+) -> tuple[int, float]:  # fmt: skip
+    total, count, ratio = 0.0, 0, 1.0
+    for demand in demands:
+        total += probability[demand]
+    for demand in demands:
+        plain = probability[demand]
+        tilted = max(plain, min(expected * plain / total, _MOST_TILTED)) if plain > 0 else 0.0
+        if uniform(stream(seed, sample, keys[demand]))[0] < (tilted if follows_tilt else plain):
+            failed[count], ratio = demand, ratio * tilted / plain
+            count += 1
+        else:
+            ratio *= (1 - tilted) / (1 - plain)
+    return count, ratio

@@ -18,8 +18,7 @@ def settle_dc(grid: GridState) -> None:
         _black_out_unsolved(grid)
         balance(grid)
         grid.flow_mw = grid.wiring.flows_mw(grid.injection_mw(), grid.live)
-    grid.carried_mva = np.abs(grid.flow_mw)
-    grid.loading = grid.carried_mva * grid.model.loading_per_mva
+    grid.loading = np.abs(grid.flow_mw) * grid.model.loading_per_mva
 
 
 def _black_out_unsolved(grid: GridState) -> None:
@@ -29,4 +28,4 @@ def _black_out_unsolved(grid: GridState) -> None:
             grid.wiring.check_has_flows(grid.wiring.island == island)
         except SingularMatrixError:
             grid.status = Status.DIVERGED
-            grid.black_out(island, events.COLLAPSE)
+            grid.black_out(grid.wiring.island == island, events.COLLAPSE)

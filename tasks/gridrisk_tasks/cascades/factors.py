@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from gridrisk_tasks.arrays import Floats, Ints
-from gridrisk_tasks.compiled import inner_kernel
+from gridrisk_tasks.compiled import inner_kernel, nested_kernel
 from gridrisk_tasks.loadflow.lane_lu import elimination_order
 
 Indices = NDArray[np.uint32]
@@ -21,33 +21,54 @@ _LEAST_PIVOT = 1e-7
 """A pivot that cancels to this share of its diagonal has lost too many digits to build on."""
 
 
-class Factors(NamedTuple):
+class Pattern(NamedTuple):
     place: Indices
     """Of each bus in the order of elimination."""
     start: Indices
     row: Indices
     """By column, in rising order, so that a column's first row is its parent."""
     least_pivot: Floats
+
+
+class Sweeps(NamedTuple):
+    """The entries as flat lists. Short columns would each cost a mispredicted jump."""
+
+    column: Indices
+    """Of each entry."""
+    backward: Indices
+    """The entries by falling row, and then each one's row and column."""
+    backward_row: Indices
+    backward_column: Indices
+
+
+class Factors(NamedTuple):
+    pattern: Pattern
+    sweeps: Sweeps
     lower: Floats
     pivot: Floats
 
     def copy(self) -> "Factors":
-        return Factors(*self[:4], self.lower.copy(), self.pivot.copy())
-
-    def add(self, one: int, other: int, susceptance_pu: float) -> bool:
-        """Between two buses, or to ground if they are the same. False if that spoils them."""
-        return _add(*self, one, other, susceptance_pu, np.zeros(len(self.place)))
+        return Factors(self.pattern, self.sweeps, self.lower.copy(), self.pivot.copy())
 
     def solve(self, injection: Floats) -> Floats:
         angle, work = np.empty(len(injection)), np.empty(len(injection))
-        _solve(self.place, self.start, self.row, self.lower, self.pivot, injection, work, angle)
+        place, _, row, _ = self.pattern
+        _solve(place, row, *self.sweeps, self.lower, self.pivot, injection, work, angle)
         return angle
+
+
+NO_FACTORS = Factors(
+    Pattern(*np.zeros((3, 0), np.uint32), np.zeros(0)),
+    Sweeps(*np.zeros((4, 0), np.uint32)),
+    np.zeros(0),
+    np.zeros(0),
+)
 
 
 def factorise(matrix: sparse.csc_array, from_index: Ints, to_index: Ints) -> Factors | None:
     """None if it needs pivoting, as negative reactances can make it."""
     size = matrix.shape[0]
-    order = elimination_order(from_index, to_index, size)
+    order = _leaves_first(elimination_order(from_index, to_index, size), from_index, to_index)
     place, ordered = np.argsort(order), sparse.csc_array(matrix[order][:, order])
     try:
         found = splu(ordered, "NATURAL", diag_pivot_thresh=0, options={"SymmetricMode": True})
@@ -60,10 +81,21 @@ def factorise(matrix: sparse.csc_array, from_index: Ints, to_index: Ints) -> Fac
     start, row = _pattern(place[from_index], place[to_index], size)
     column = np.repeat(np.arange(size), np.diff(start))
     lower = sparse.csr_array(found.L)[row, column] if len(row) else np.zeros(0)
+    backward = np.argsort(-row, kind="stable")
+    indices = (place, start, row, column, backward, row[backward], column[backward])
+    small = [each.astype(np.uint32) for each in indices]
     return Factors(
-        place.astype(np.uint32), start.astype(np.uint32), row.astype(np.uint32),
-        least_pivot, lower, pivot,
-    )  # fmt: skip
+        Pattern(small[0], small[1], small[2], least_pivot), Sweeps(*small[3:]), lower, pivot
+    )
+
+
+def _leaves_first(order: Ints, from_index: Ints, to_index: Ints) -> Ints:
+    """The same fill, with independent columns side by side, so that a processor overlaps them."""
+    place, height = np.argsort(order), np.zeros(len(order), dtype=np.int64)
+    start, row = _pattern(place[from_index], place[to_index], len(order))
+    for column in np.flatnonzero(np.diff(start)):
+        height[row[start[column]]] = max(height[row[start[column]]], height[column] + 1)
+    return order[np.argsort(height, kind="stable")]
 
 
 def _pattern(one: Ints, other: Ints, size: int) -> tuple[Ints, Ints]:
@@ -78,24 +110,20 @@ def _pattern(one: Ints, other: Ints, size: int) -> tuple[Ints, Ints]:
     return np.cumsum([0, *map(len, rows)]), np.array(flat, dtype=np.int64)
 
 
-@inner_kernel
-def _add(
-    place: Indices,
-    start: Indices,
-    row: Indices,
-    least_pivot: Floats,
-    lower: Floats,
-    pivot: Floats,
-    one: int,
-    other: int,
-    weight: float,
-    work: Floats,
-) -> bool:
+@nested_kernel
+def add_susceptance(
+    place: Indices, start: Indices, row: Indices, least_pivot: Floats, lower: Floats, pivot: Floats,
+    one: int, other: int, weight: float, work: Floats,
+) -> bool:  # fmt: skip
+    """Between two buses, or to ground if they are the same. False if that spoils the factors.
+
+    `work` is all 0, and is left so.
+    """
     work[place[other]] = -1.0
     work[place[one]] = 1.0
     column = min(place[one], place[other])
     while True:
-        entry = work[column]
+        entry, work[column] = work[column], 0.0
         changed = pivot[column] + weight * entry * entry
         if not abs(changed) > max(least_pivot[column], _LEAST_PIVOT * abs(pivot[column])):
             return False
@@ -113,26 +141,17 @@ def _add(
 
 @inner_kernel
 def _solve(
-    place: Indices,
-    start: Indices,
-    row: Indices,
-    lower: Floats,
-    pivot: Floats,
-    injection: Floats,
-    work: Floats,
+    place: Indices, row: Indices, column: Indices, backward: Indices, backward_row: Indices,
+    backward_column: Indices, lower: Floats, pivot: Floats, injection: Floats, work: Floats,
     angle: Floats,
-) -> None:
-    size = len(place)
-    for bus in range(size):
+) -> None:  # fmt: skip
+    for bus in range(len(place)):
         work[place[bus]] = injection[bus]
-    for column in range(size):
-        entry = work[column]
-        for at in range(start[column], start[column + 1]):
-            work[row[at]] -= lower[at] * entry
-    for column in range(size - 1, -1, -1):
-        entry = work[column] / pivot[column]
-        for at in range(start[column], start[column + 1]):
-            entry -= lower[at] * work[row[at]]
-        work[column] = entry
-    for bus in range(size):
+    for at in range(len(row)):
+        work[row[at]] -= lower[at] * work[column[at]]
+    for at in range(len(place)):
+        work[at] /= pivot[at]
+    for at in range(len(row)):
+        work[backward_column[at]] -= lower[backward[at]] * work[backward_row[at]]
+    for bus in range(len(place)):
         angle[bus] = work[place[bus]]

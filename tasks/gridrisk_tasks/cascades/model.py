@@ -3,15 +3,15 @@
 A three-winding transformer has the number of its first winding.
 """
 
-from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from gridrisk_tasks.arrays import Flags, Floats
+from gridrisk_tasks.arrays import Flags, Floats, Ints
+from gridrisk_tasks.cascades.chance import Keys, keys_of
+from gridrisk_tasks.cascades.protection import Group, Protection
 from gridrisk_tasks.contingency.situations import is_source
 from gridrisk_tasks.loadflow.ac import AcGrid
 from gridrisk_tasks.network.model import Network
@@ -21,14 +21,6 @@ class Outage(NamedTuple):
     elements: tuple[int, ...] = ()
     windings: tuple[int, ...] = ()
     """Those that open without the rest of their transformer."""
-
-
-class Group(NamedTuple):
-    """Elements that share breakers. If one trips and its breaker sticks, all go out."""
-
-    name: str
-    members: tuple[int, ...]
-    stuck_probability: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,6 +84,10 @@ class CascadeModel:
         return 100 / self.rating_mva
 
     @cached_property
+    def unit_bus(self) -> Ints:
+        return np.ascontiguousarray(self.network.units.bus_index)
+
+    @cached_property
     def is_source(self) -> Flags:
         return is_source(self.network)
 
@@ -100,32 +96,21 @@ class CascadeModel:
         return AcGrid(self.network)
 
     @cached_property
-    def home_bus(self) -> list[int]:
+    def home_bus(self) -> Ints:
         """By element: a bus that is live if and only if the element is."""
-        return [*self.network.branches.to_index.tolist(), *self.network.units.bus_index.tolist()]
+        return np.append(self.network.branches.to_index, self.network.units.bus_index)
 
     @cached_property
-    def exposed_by(self) -> dict[int, list[int]]:
-        """By branch: those that share a bus with it, and whose relay may have a defect."""
-        exposed, can_fail = defaultdict(set), (self.hidden_probability > 0).tolist()
-        for elements in elements_at_buses(self.network).values():
-            branches = [each for each in elements if each < self.branches]
-            for branch in branches:
-                exposed[branch].update(each for each in branches if can_fail[each])
-        return {branch: sorted(others - {branch}) for branch, others in exposed.items()}
-
-    @cached_property
-    def groups_of(self) -> dict[int, list[Group]]:
-        """By element: its groups whose breakers can stick."""
-        found = defaultdict(list)
-        for group in self.groups:
-            for member in group.members if group.stuck_probability > 0 else ():
-                found[member].append(group)
-        return dict(found)
+    def protection(self) -> Protection:
+        return Protection(self.network, self.labels, self.hidden_probability, self.groups)
 
     @cached_property
     def can_misoperate(self) -> bool:
-        return bool(self.groups_of) or bool(self.hidden_probability.any())
+        return self.protection.can_fail
+
+    @cached_property
+    def overload_keys(self) -> Keys:
+        return keys_of(f"overload/{label}" for label in self.network.branch_labels)
 
     @property
     def is_random(self) -> bool:
@@ -133,27 +118,3 @@ class CascadeModel:
         rules = self.rules
         is_operator_unsure = rules.redispatches and 0 < rules.early_redispatch_probability < 1
         return self.can_misoperate or rules.certain_trip_loading is not None or is_operator_unsure
-
-
-def elements_at_buses(network: Network) -> dict[int, list[int]]:
-    """By bus, less the star points of transformers."""
-    branches, found = network.branches, defaultdict(set)
-    buses = np.concatenate([branches.from_index, branches.to_index, network.units.bus_index])
-    units = len(branches) + np.arange(len(network.units))
-    elements = np.concatenate([network.fails_as, network.fails_as, units])
-    is_real = ~network.is_star_bus[buses]
-    for bus, element in zip(buses[is_real].tolist(), elements[is_real].tolist(), strict=True):
-        found[bus].add(element)
-    return {bus: sorted(found[bus]) for bus in sorted(found)}
-
-
-def busbar_groups(
-    network: Network, stuck_probability: float, without: Iterable[int] = ()
-) -> list[Group]:
-    """Each bus as one busbar, which a stuck breaker clears whole."""
-    left_out = set(without)
-    return [
-        Group(f"bus {network.buses.number[bus]}", tuple(members), stuck_probability)
-        for bus, members in elements_at_buses(network).items()
-        if bus not in left_out and len(members) > 1
-    ]

@@ -73,5 +73,6 @@ def _limits_mw(grid: GridState) -> Floats:
     """In AC, what the rest of the flow leaves of a rating. If it leaves none, MW cannot help."""
     if not grid.model.rules.is_ac:
         return grid.model.rating_mva
-    room = (_AC_AIM * grid.model.rating_mva) ** 2 - (grid.carried_mva**2 - grid.flow_mw**2)
-    return np.sqrt(np.where(room > 0, room, np.inf))
+    rating_mva = grid.model.rating_mva
+    room = _AC_AIM**2 - (grid.loading / 100) ** 2 + (grid.flow_mw / rating_mva) ** 2
+    return rating_mva * np.sqrt(np.where(room > 0, room, np.inf))

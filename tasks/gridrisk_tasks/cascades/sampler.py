@@ -3,10 +3,11 @@
 from bisect import bisect_right
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from gridrisk_tasks.cascades.chance import Chance
+from gridrisk_tasks.cascades.chance import Chance, keys_of
 from gridrisk_tasks.cascades.dispatch import Dispatcher
 from gridrisk_tasks.cascades.simulator import Cascade, Simulator, Start
 from gridrisk_tasks.cascades.space import Space, Tilt
@@ -14,7 +15,7 @@ from gridrisk_tasks.status import Status
 
 PLAIN_SHARE = 0.1
 """Of the samples, drawn with no tilt, so that no weight exceeds ten times a plain one."""
-_CHOICES = ("initiator", "prior", "load")
+_CHOICES = keys_of(["tilt", "initiator", "prior", "load"])
 _BUSES_KEPT = 200_000
 
 
@@ -22,8 +23,7 @@ class NoStartError(ArithmeticError):
     """The intact network has no load flow at the load scale that is its argument."""
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Sample:
+class Sample(NamedTuple):
     number: int
     choices: tuple[int, ...]
     """Its initiator, its prior outage and its load, as places in the space."""
@@ -51,6 +51,7 @@ class Sampler:
     def __init__(self, design: Design) -> None:
         self._design, model = design, design.simulator.model
         self._dispatcher = Dispatcher(model.network, model.rules.is_ac)
+        self._seed = keys_of([design.stream])[0]
         plain = design.space.probabilities
         tilted = design.tilt.probabilities if design.tilt else plain
         self._bounds = [[_bounds(each) for each in own] for own in (plain, tilted)]
@@ -60,12 +61,10 @@ class Sampler:
 
     def sample(self, number: int) -> Sample:
         design, space, tilt = self._design, self._design.space, self._design.tilt
-        chance = Chance(f"{design.stream}/{number}", tilt.expected if tilt else None)
-        chance.follows_tilt = tilt is not None and chance.uniform("tilt") >= PLAIN_SHARE
-        initiator, prior, load = (
-            bisect_right(bounds, chance.uniform(name)) if len(bounds) > 1 else 0
-            for name, bounds in zip(_CHOICES, self._bounds[chance.follows_tilt], strict=True)
-        )
+        chance = Chance(self._seed, number, tilt.expected if tilt else None)
+        member, *drawn = chance.uniforms(_CHOICES).tolist()
+        chance.follows_tilt = tilt is not None and member >= PLAIN_SHARE
+        initiator, prior, load = map(bisect_right, self._bounds[chance.follows_tilt], drawn)
         weight = space.total_frequency
         if design.repeats:
             initiator, prior = divmod(number // design.repeats, len(space.priors))

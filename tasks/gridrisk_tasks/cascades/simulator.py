@@ -1,8 +1,8 @@
 """The one simulator of cascades: a chain of steady states, in DC or in AC."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,8 +26,7 @@ gives the agent that acts for it in this cascade, or None if it is not armed."""
 _MOST_STEPS_AN_ELEMENT = 100
 
 
-@dataclass(frozen=True, eq=False)
-class Start:
+class Start(NamedTuple):
     """A settled grid, from which any number of cascades can run."""
 
     grid: GridState
@@ -36,8 +35,7 @@ class Start:
     was_overloaded: bool
 
 
-@dataclass(frozen=True, eq=False)
-class Cascade:
+class Cascade(NamedTuple):
     start: Start
     end: GridState
 
@@ -72,8 +70,7 @@ class Simulator:
         grid = start.grid.copy()
         armed = [agent for control in controls if (agent := control(start.grid, chance))]
         agents = [*armed, *self._agents()]
-        for element in outage.elements:
-            grid.trip(element, events.INITIATING)
+        grid.trip(outage.elements, events.INITIATING)
         for winding in outage.windings:
             grid.trip_winding(winding, events.INITIATING)
         for _ in range(_MOST_STEPS_AN_ELEMENT * (len(self.model.labels) + len(agents))):
@@ -111,15 +108,14 @@ class Simulator:
         grid = GridState(self.model, self._wiring.copy(), point)
         if self.model.rules.is_ac and not is_flat:
             grid.voltage_pu = self.model.ac_grid.filed_voltage_pu()
-        for element in point.out:
-            grid.trip(element, events.INITIATING)
+        grid.trip(point.out, events.INITIATING)
         self.settle(grid)
         return grid
 
     def _agents(self) -> list[Agent]:
         operator = Operator(self.settle) if self.model.rules.redispatches else None
         return [
-            *([Misoperations()] if self.model.can_misoperate else []),
+            *([Misoperations(self.model)] if self.model.can_misoperate else []),
             OverloadRelays(operator),
             *([operator] if operator else []),
         ]

@@ -4,10 +4,13 @@ Whatever acts on the grid does so through these methods, which record the event 
 as disturbed. Its flows are those of the last time that it settled.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from gridrisk_tasks.arrays import Complexes, Flags, Floats, Ints, sum_by
 from gridrisk_tasks.cascades import events
+from gridrisk_tasks.cascades.balance_kernels import inject
 from gridrisk_tasks.cascades.events import NOTHING_MW, Event
 from gridrisk_tasks.cascades.model import CascadeModel, StartingPoint
 from gridrisk_tasks.cascades.wiring import Wiring
@@ -38,7 +41,6 @@ class GridState:
         """At the from end."""
         self.loading: Floats = self.flow_mw
         """In per cent, at the end that carries more."""
-        self.carried_mva: Floats = self.flow_mw
         self.loss_mw: Floats = self.flow_mw
         self.voltage_pu: Complexes = np.ones(size, dtype=np.complex128)
         """In DC it stays 1. At a dead bus it has no meaning."""
@@ -51,10 +53,11 @@ class GridState:
 
     def copy(self) -> "GridState":
         own = object.__new__(GridState)
-        vars(own).update(vars(self))
+        own.__dict__ = self.__dict__.copy()
         own.wiring, own.events = self.wiring.copy(), self.events.copy()
         own.in_service, own.output_mw = self.in_service.copy(), self.output_mw.copy()
         own.load_mw, own.load_mvar = self.load_mw.copy(), self.load_mvar.copy()
+        own.live, own.drain_mw = self.live.copy(), self.drain_mw.copy()
         return own
 
     def become(self, other: "GridState") -> None:
@@ -69,8 +72,9 @@ class GridState:
 
     def injection_mw(self) -> Floats:
         """By bus: what it sends into lossless branches."""
-        supply_mw = sum_by(self.model.network.units.bus_index, self.output_mw, len(self.live))
-        return supply_mw + self.link_mw - self.load_mw - self.drain_mw
+        by_bus, out = (self.link_mw, self.load_mw, self.drain_mw), np.empty(len(self.live))
+        inject(*by_bus, self.model.unit_bus, self.output_mw, out)
+        return out
 
     def set_governors(self, share_of_capacity: float) -> None:
         """From now on, each unit may fall to its least output, and rise by so much."""
@@ -80,21 +84,24 @@ class GridState:
         most_mw = np.where(self.capacity_mw > 0, np.minimum(most_mw, self.capacity_mw), -np.inf)
         self.ceiling_mw: Floats = np.maximum(self.output_mw, most_mw)
 
-    def trip(self, element: int, cause: str, detail: str = "") -> None:
-        """Nothing happens to one that is out or dead already."""
-        if not self.is_energised(element):
-            return
-        self.in_service[element] = False
-        if (unit := element - self.model.branches) >= 0:
-            self.record(events.TRIP, cause, element, self.output_mw[unit], detail)
-            self.output_mw[unit], self.is_unbalanced = 0, True
-            return
-        network = self.model.network
-        windings = network.windings.get(element)
-        loading = self.loading[windings].max() if windings else self.loading[element]
-        self.record(events.TRIP, cause, element, loading, detail)
-        for branch in network.opened_by(element):
-            self._open(branch, cause)
+    def trip(self, elements: Iterable[int], cause: str, detail: str = "") -> None:
+        """All at once. Nothing happens to one that is out or dead already."""
+        model, windings, opened = self.model, self.model.network.windings, []
+        for element in elements:
+            if not (self.in_service[element] and self.live[model.home_bus[element]]):
+                continue
+            self.in_service[element] = False
+            if (unit := element - model.branches) >= 0:
+                amount, self.output_mw[unit], self.is_unbalanced = self.output_mw[unit], 0, True
+            elif element in windings:
+                amount = self.loading[windings[element]].max()
+                opened += model.network.opened_by(element)
+            else:
+                amount = self.loading[element]
+                opened.append(element)
+            self.record(events.TRIP, cause, element, amount, detail)
+        if opened:
+            self._open(opened, cause)
 
     def trip_winding(self, winding: int, cause: str) -> None:
         """It counts as an outage of its transformer, whose other windings stay in service."""
@@ -103,7 +110,7 @@ class GridState:
         if self.is_energised(transformer) and self.wiring.closed[winding]:
             label = network.branch_labels[winding]
             self.record(events.TRIP, cause, transformer, self.loading[winding], label)
-            self._open(winding, cause)
+            self._open([winding], cause)
 
     def shed(self, buses: Ints, share: Floats | float, cause: str) -> None:
         """A share of what each of these buses still serves. A negative load is left alone."""
@@ -112,36 +119,33 @@ class GridState:
         if lost_mw.any():
             self.load_mw[buses] -= lost_mw
             self.load_mvar[buses] *= 1 - share
-            self.record(events.SHED, cause, buses[lost_mw.argmax()], lost_mw.sum())
+            self.record(events.SHED, cause, buses[first_of_largest(lost_mw)], lost_mw.sum())
             self.is_unbalanced = True
 
     def move(self, units: Ints, change_mw: Floats, cause: str, holds: bool = False) -> None:
         """If it `holds`, as a run-back does, the governors leave these units where they are put."""
-        change_mw = change_mw * self.running[units]
-        self.output_mw[units] += change_mw
+        change_mw = sum_by(units, change_mw, len(self.output_mw)) * self.running
+        self.output_mw += change_mw
+        for sign in (1, -1):
+            if (moved_mw := np.maximum(sign * change_mw, 0)).sum() > NOTHING_MW:
+                most = self.model.branches + first_of_largest(moved_mw)
+                self.record(events.MOVE, cause, most, sign * moved_mw.sum())
+                self.is_unbalanced = True
         self.floor_mw = np.minimum(self.floor_mw, self.output_mw)
         self.ceiling_mw = np.maximum(self.ceiling_mw, self.output_mw)
         if holds:
             self.floor_mw[units] = self.ceiling_mw[units] = self.output_mw[units]
-        for sign in (1, -1):
-            if (moved_mw := np.maximum(sign * change_mw, 0)).sum() > NOTHING_MW:
-                most = self.model.branches + units[moved_mw.argmax()]
-                self.record(events.MOVE, cause, most, sign * moved_mw.sum())
-                self.is_unbalanced = True
 
     def switch_shunt(self, bus: int, change_mvar: float, cause: str) -> None:
         self.shunt_mvar = self.shunt_mvar.copy()
         self.shunt_mvar[bus] += change_mvar
         self.record(events.SWITCH, cause, bus, change_mvar)
 
-    def black_out(self, island: int, cause: str) -> None:
-        inside = self.wiring.island == island
-        buses = inside.nonzero()[0]
-        self.shed(buses, 1.0, cause)
-        self.load_mw[buses] = self.load_mvar[buses] = 0
-        self.live, self.drain_mw = self.live & ~inside, self.drain_mw.copy()
-        self.drain_mw[buses] = 0
-        stopped = inside[self.model.network.units.bus_index]
+    def black_out(self, inside: Flags, cause: str) -> None:
+        """`inside` marks the buses of whole islands."""
+        self.shed(inside.nonzero()[0], 1.0, cause)
+        self.load_mw[inside] = self.load_mvar[inside] = self.drain_mw[inside] = 0
+        self.live[inside], stopped = False, inside[self.model.unit_bus]
         self.output_mw[stopped], self.running[stopped] = 0, False
         self.is_unbalanced = self.is_disturbed = True
 
@@ -160,16 +164,21 @@ class GridState:
     def record(
         self, action: str, cause: str, subject: int, amount: float, detail: str = ""
     ) -> None:
-        event = Event(self.stage, self.time_s, action, cause, int(subject), float(amount), detail)
-        self.events.append(event)
+        fields = (self.stage, self.time_s, action, cause, int(subject), float(amount), detail)
+        self.events.append(tuple.__new__(Event, fields))  # Thrice as fast as calling the class.
         self.is_disturbed = True
 
-    def _open(self, branch: int, cause: str) -> None:
-        if self.wiring.closed[branch] and (cut_off := self.wiring.open(branch)):
-            self.record(events.SPLIT, cause, *cut_off)
+    def _open(self, branches: list[int], cause: str) -> None:
+        for bus, size in self.wiring.open(branches):
+            self.record(events.SPLIT, cause, bus, size)
             self.status, self.is_unbalanced = max(self.status, Status.ISLANDED), True
 
     def _link_injection_mw(self) -> Floats:
         links, runs, size = self.model.network.dc_links, self.link_runs, len(self.live)
         received_mw = sum_by(links.to_index, links.received_mw * runs, size)
         return received_mw - sum_by(links.from_index, links.sent_mw * runs, size)
+
+
+def first_of_largest(values: Floats) -> int:
+    """Twins differ only by rounding, which must not choose between them."""
+    return int((values >= values[values.argmax()] - NOTHING_MW / 10).argmax())

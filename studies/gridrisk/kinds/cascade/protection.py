@@ -14,7 +14,7 @@ from gridrisk.inputs.reading import Reading
 from gridrisk.inputs.table import Column, Holds, Row, read_table
 from gridrisk.kinds.cascade.options import SimulatorOptions
 from gridrisk_tasks.arrays import Floats
-from gridrisk_tasks.cascades.model import Group, busbar_groups, elements_at_buses
+from gridrisk_tasks.cascades.protection import Group, busbar_groups, elements_at_buses
 
 _HIDDEN = Column("hidden_failure_probability", Holds.FRACTION, ("probability",), required=True)
 _STUCK = Column("stuck_breaker_probability", Holds.FRACTION, ("probability",))

@@ -21,7 +21,7 @@ from gridrisk_cluster.work import one_blas_thread
 from gridrisk_tasks.cascades.logbook import Entry, write_up
 from gridrisk_tasks.network.outage_data import HOURS_PER_YEAR
 
-FIRST_YEAR, MOST_YEARS, MOST_EVENTS = 2001, 250, 1_000_000
+FIRST_YEAR, MOST_YEARS, MOST_EVENTS = 2001, 90, 1_000_000
 _MOST_LATE = 0.02
 """The share of cascades that waiting for one another may push past the log's end."""
 
