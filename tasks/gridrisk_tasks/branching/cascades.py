@@ -121,7 +121,8 @@ class Cascades:
     @cached_property
     def initial_probability(self) -> Floats:
         """By the number of initial outages, from 0."""
-        return sum_by(self.initial, self.weight, 0) / self.weight.sum()
+        weight = sum_by(self.initial, self.weight, 0)
+        return weight / weight.sum()  # Their own sum, so that rounding cannot take one past 1.
 
     @property
     def propagation(self) -> float:

@@ -8,9 +8,10 @@ from scipy.special import lambertw
 
 from gridrisk_tasks.arrays import Floats, Ints
 from gridrisk_tasks.branching.cascades import Cascades, effective_count
-from gridrisk_tasks.branching.propagation import FEW_CASCADES, MOST_STAGES
+from gridrisk_tasks.branching.propagation import MOST_STAGES
 
 LEAST_CHANCE, _ALIASED = 1e-10, 1e-12
+_ENOUGH_CASCADES = 5
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -68,7 +69,7 @@ def well_seen_stages(cascades: Cascades) -> int:
         went_on = cascades.stages > stage + 1
         if (
             effective_count(cascades.weight[went_on], cascades.weight_squared[went_on])
-            < FEW_CASCADES
+            < _ENOUGH_CASCADES
         ):
             break
     return stage

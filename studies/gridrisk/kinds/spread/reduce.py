@@ -73,6 +73,7 @@ def spread_values(
         **interval_values("stage_propagation", found.by_stage),
         "confidence": confidence,
         "largest_cascade": largest,
+        "largest_p_value": _chance_of_the_largest(cascades, simulated.model),
         **{f"fit_{name}": value for name, value in fit._asdict().items()},
         "stage": stage,
         "stage_outages": cascades.stage_outages[stage],
@@ -146,6 +147,15 @@ def _galton_watson(simulated: Simulated) -> dict[str, Any]:
     for name, share in zip(names, simulated.counts / simulated.samples, strict=True):
         values |= {name: share, name + STDERR: np.sqrt(share * (1 - share) / simulated.samples)}
     return values
+
+
+def _chance_of_the_largest(cascades: Cascades, model: GaltonWatson) -> float:
+    """The test of fit pools the tail into one class, so this tests the tail's end."""
+    top = cascades.size == cascades.size.max()
+    if not (squared := cascades.weight_squared[top].sum()) > 0:
+        return np.nan
+    draws = cascades.weight.sum() * cascades.weight[top].sum() / squared
+    return -np.expm1(-draws * model.chance_of_more(int(cascades.size.max()) - 1))
 
 
 def _larger(

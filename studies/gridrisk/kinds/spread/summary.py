@@ -51,6 +51,21 @@ def spread_findings(result: xr.Dataset) -> Iterator[str]:
         )
     yield _fit(result)
     yield _larger(result)
+    if misses_the_tail(result):
+        at = result.sel(cascade_size=int(result.largest_cascade))
+        yield (
+            "Do not rely on that: Galton-Watson would hardly give the largest that was seen "
+            f"({_p(float(result.largest_p_value))}), so it understates the tail. The share of "
+            f"cascades that were so large, {figure(float(at.size_exceedance))}, is the safer guide."
+        )
+
+
+def misses_the_tail(result: xr.Dataset) -> bool:
+    return bool(result.largest_p_value < 1 - result.confidence)
+
+
+def _p(chance: float) -> str:
+    return "p < 0.001" if chance < 0.001 else f"p = {chance:.2g}"
 
 
 def _fit(result: xr.Dataset) -> str:
@@ -58,9 +73,8 @@ def _fit(result: xr.Dataset) -> str:
         return "The fit of Borel-Tanner was not tested: that takes more cascades drawn at random."
     chance = float(result.fit_p_value)
     verdict = "do not fit" if chance < 1 - result.confidence else "are consistent with"
-    told = "p < 0.001" if chance < 0.001 else f"p = {chance:.2g}"
     classes = counted(int(result.fit_classes), "class")
-    return f"The sizes {verdict} Borel-Tanner ({told}, over {classes} of size)."
+    return f"The sizes {verdict} Borel-Tanner ({_p(chance)}, over {classes} of size)."
 
 
 def _larger(result: xr.Dataset) -> str:
@@ -68,9 +82,7 @@ def _larger(result: xr.Dataset) -> str:
         value, low, high = (float(result[name + ending]) for ending in ("", LOW, HIGH))
         if not high >= LEAST_CHANCE and value < LEAST_CHANCE:
             return f"under {LEAST_CHANCE:g}"
-        return figure(value, 2) + (
-            f" ({figure(low, 2)} to {figure(high, 2)})" if high > low else ""
-        )
+        return f"{value:.2g}" + (f" ({low:.2g} to {high:.2g})" if high > low else "")
 
     return (
         "The chance that a cascade is larger than any seen is "

@@ -42,6 +42,7 @@ SPREAD_VARIABLES = {
         largest_cascade="most outages in one cascade",
         fit_statistic="Pearson's statistic of the sizes against Borel-Tanner",
         fit_classes="classes of sizes in the test of fit",
+        largest_p_value="chance by Galton-Watson of seeing a cascade as large as the largest",
         fit_p_value="chance of a fit as poor, if the sizes were Borel-Tanner",
     ),
     **_plain(
