@@ -82,11 +82,8 @@ def tree_plot(
                 "facecolor": "#e3f0f8" if is_gate else "white",
                 "edgecolor": BLUE if is_gate else GREY,
             }
-            axes.text(
-                *(box.level, box.row, text),
-                bbox=frame,
-                **{"ha": "center", "va": "center", "fontsize": SMALL - 1, "color": INK},
-            )
+            font = {"fontsize": SMALL - 1, "color": INK}
+            axes.text(box.level, box.row, text, font, bbox=frame, ha="center", va="center")
 
     caption = (
         "Each box fails when the boxes on its right do: any of them (OR), all (AND), or so many. "

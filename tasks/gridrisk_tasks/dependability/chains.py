@@ -63,6 +63,11 @@ def without_diagonal(matrix: sparse.csr_array) -> sparse.csr_array:
     return kept
 
 
+def by_joint_state(factors: Sequence[Floats]) -> Floats:
+    """The product of one number from each, in the order of the states of `product`."""
+    return reduce(lambda first, second: np.outer(first, second).ravel(), factors)
+
+
 def product(chains: Sequence[Chain]) -> Chain:
     """Of independent chains. Its states count as numbers do, with the last chain's fastest."""
     sizes = [len(chain) for chain in chains]
@@ -79,7 +84,7 @@ def product(chains: Sequence[Chain]) -> Chain:
             moves[key] = moves[key] @ own if key in moves else own
     return Chain(
         rates=reduce(lambda a, b: a + b, (widened(at, c.rates) for at, c in enumerate(chains))),
-        start=reduce(np.kron, (chain.start for chain in chains)),
+        start=by_joint_state([chain.start for chain in chains]),
         tests=tuple(ProofTest(key[0], moves[key]) for key in sorted(moves, key=lambda k: k[1])),
     )
 

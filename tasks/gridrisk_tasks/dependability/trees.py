@@ -61,8 +61,8 @@ def assess_tree(structure: Structure, events: Events, mission_h: float | None) -
     birnbaum, owed, spared = np.zeros((3, len(events)))
     for down, weights in _points(events, mission_h):
         failed, slopes = structure.failure.with_slopes(down)
-        probability += failed @ weights
-        availability += structure.failure.probability(down, outcome=False) @ weights
+        probability += float(failed @ weights)
+        availability += float(structure.failure.probability(down, outcome=False) @ weights)
         birnbaum += slopes @ weights
         owed += (slopes * down) @ weights
         spared += (slopes * (1 - down)) @ weights

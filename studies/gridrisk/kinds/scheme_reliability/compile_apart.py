@@ -33,8 +33,9 @@ def compiled(logic: Logic, top: int) -> Structure:
 
 @lru_cache(maxsize=8)  # Each point of a sweep asks again.
 def _compiled(question: bytes) -> Structure:
+    logic, top = pickle.loads(question)
     with suppress(TooLargeError):
-        return compile_structure(*pickle.loads(question), cautious=True)
+        return compile_structure(logic, top, cautious=True)
     with (
         tempfile.TemporaryFile() as asked,
         tempfile.TemporaryFile() as answer,

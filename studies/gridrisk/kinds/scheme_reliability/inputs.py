@@ -99,7 +99,7 @@ def _references(options: SchemeTables) -> Iterator[tuple[str, str]]:
 
 def _check_references(inputs: SchemeInputs, reading: Reading) -> None:
     has_frequency = {
-        top.name: top.structure.is_monotone and top.events.has_rate.any() for top in inputs.tops
+        top.name: top.structure.is_monotone and any(top.events.has_rate) for top in inputs.tops
     }
     for model in inputs.models:
         has_frequency |= dict.fromkeys(

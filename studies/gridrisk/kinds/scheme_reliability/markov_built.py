@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import reduce
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from gridrisk.kinds.scheme_reliability.event import Event, as_arrays
 from gridrisk.kinds.scheme_reliability.markov_model import Draft, MarkovModel, check_size
 from gridrisk.kinds.scheme_reliability.parts import Parts
 from gridrisk_tasks.arrays import Flags
-from gridrisk_tasks.dependability.chains import Chain, product
+from gridrisk_tasks.dependability.chains import Chain, by_joint_state, product
 from gridrisk_tasks.dependability.component_chains import ComponentState, component_chain
 
 
@@ -50,7 +49,7 @@ def product_model(name: str, factors: Mapping[str, MarkovModel], place: str) -> 
         words=words,
         meaning=meaning,
         failed=np.any([meaning(label) for label in factors], axis=0),
-        members=reduce(np.kron, (model.members for model in models)),
+        members=by_joint_state([model.members for model in models]),
         effects={event: "" for model in models for event in model.effects},
     )
 

@@ -85,7 +85,10 @@ def report(source: Source) -> Report:
     drawn, tables = list(plots(result)), [table for table in _tables(result) if len(table.rows)]
     if source.is_point:
         return Report(answer=[], plots=drawn, tables=tables)
-    assumed = "Components fail independently but for their common causes."
+    assumed = (
+        "Components fail independently but for their common causes. An integrity level is that of "
+        "the probability or rate alone; IEC 61508 also makes demands of the architecture."
+    )
     return Report(
         answer=list(_answer(result)), plots=drawn, tables=tables, scope=[scope(result), assumed]
     )
@@ -99,7 +102,9 @@ def _answer(result: xr.Dataset) -> Iterator[str]:
             f"{own.model.item()} is failed with a probability of {number(own.failure_probability)}"
         )
         told += f", which meets {f'SIL {level}' if level else 'no integrity level'} in low demand."
-        if own.failures_per_year > 0:
+        if own.failures_per_year > 1:
+            told += f" It fails {number(own.failures_per_year)} times a year."
+        elif own.failures_per_year > 0:
             told += f" It fails once in {number(1 / own.failures_per_year)} years."
         if has(own, "criticality") and own.criticality.max() > 0:
             worst = own.isel(event=np.nanargmax(own.criticality.values))

@@ -51,6 +51,10 @@ def read_open_psa(file: str, mission_h: float | None, reading: Reading) -> Fault
     findings.stop_at_problems()
     if not trees.structures:
         raise InputError(f"{file}: it defines no gate. Check its name.")
+    if quantities.uses_mission:
+        reading.findings.notice(
+            f"The probabilities of {file} are those at the end of the mission, not means over it."
+        )
     return trees
 
 

@@ -6,8 +6,8 @@ from typing import Any
 from xml.sax import SAXParseException
 from xml.sax.handler import ContentHandler
 
-from defusedxml import DefusedXmlException
-from defusedxml.expatreader import create_parser
+from defusedxml import DefusedXmlException  # type: ignore[import-untyped,unused-ignore]
+from defusedxml.expatreader import create_parser  # type: ignore[import-untyped,unused-ignore]
 
 from gridrisk.errors import InputError
 from gridrisk.inputs.components.formulas import DEEPEST

@@ -30,6 +30,7 @@ class Quantities:
         self._parameters, self._mission_h = parameters, mission_h
         self._known: dict[str, Quantity] = {}
         self._depth = 0
+        self.uses_mission = False
 
     def probability(self, element: Element) -> Quantity:
         quantity = self.read(element)
@@ -77,6 +78,7 @@ class Quantities:
                         "<system-mission-time> has no value. Give mission_h under "
                         "[scheme-reliability]."
                     )
+                self.uses_mission = True
                 return Quantity(self._mission_h)
             case "exponential":
                 element.read()
