@@ -124,6 +124,6 @@ def _unstable_share(
                 time_s = (step + before / (before - margin)) * _STEP_S
                 later = _later_than(time_s, mean_s, deviation_s)
                 total += later if margin <= 0 else -later
-            if angle >= last_angle:
+            if angle >= math.pi:
                 break
     return min(max(total / (whole * len(faulted_peaks)), 0.0), 1.0)

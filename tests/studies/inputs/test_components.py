@@ -104,6 +104,11 @@ def test_a_row_says_one_thing():
         read_logic('logic.table = "logic.csv"', "ab", "name,works,fails\nx,a,b\n")
 
 
+def test_tie_sets_are_not_split_by_a_slip_in_their_name():
+    with pytest.raises(InputError, match="row 3: Ties looks like ties"):
+        read_logic('logic.table = "logic.csv"', "ab", "name,tie_set\nties,a\nTies,b\n")
+
+
 def test_long_chains_and_nested_xor_stay_small():
     chain = "\n".join(f'g{at} = "g{at + 1} or a"' for at in range(3000))
     nested = "xor(a, " * 40 + "b" + ")" * 40

@@ -62,6 +62,12 @@ def test_a_table_of_transitions_with_a_start_and_an_absorbing_state():
     assert result.failure_probability.item() == pytest.approx(1)
 
 
+def test_a_state_that_is_typed_in_two_ways_is_refused():
+    table = "from,to,rate_per_year\nUp,slow,1\nup,down,1\nslow,up,9\ndown,up,9\n"
+    with pytest.raises(InputError, match=r"row 3: up looks like Up \(m.csv, row 2"):
+        load_text('markov.m = { table = "m.csv", failed = "down" }', m_csv=table)
+
+
 def test_a_product_of_like_models_merges_and_keeps_its_figures():
     def voted(merge):
         own = {"product": dict.fromkeys("abc", "relay"), "failed": "at_least(2, a, b, c)"}
@@ -113,6 +119,7 @@ def test_a_circuit_can_both_miss_a_call_and_trip_without_one():
     [
         ("{ hidden = 0.5 }", "{ hiden = 0.5 }", "line 6: no transition leaves hiden. Did you mean"),
         ("0.5 }", "0.5, sound = -0.4 }", "line 6: the row of sound does not add up to 0"),
+        ("0.5 }", "0.5 }\nsoud.hidden = 1", "nothing leads to soud. Did you mean sound"),
         ("0.5 }", "-0.5 }", "line 6: the rate from sound to hidden must not be negative"),
         (
             "sound = 0.9",

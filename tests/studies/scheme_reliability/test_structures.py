@@ -206,6 +206,10 @@ def test_a_large_tree_is_compiled_apart_and_a_monstrous_one_is_stopped(monkeypat
             | {"components.d.beta": 0.6},
             "line 4: the betas of the causes of a add up to 1.2",
         ),
+        (
+            {"components.c": {"beta": 0.1, "repair_h": 8}, "logic.common_causes.c": ["a", "b"]},
+            "though its members are tested",
+        ),
         ({"logic.works": {}}, "there is nothing to assess"),
     ],
 )
@@ -220,6 +224,7 @@ def test_mistakes_are_named(settings, message):
         ("component,mttf_h,repair_h,Test interval\nc,1e5,8,1", "not headed as hours"),
         ("component,mttf_h,repair_h\nc,1e5,0", "row 2: repair_h is 0, but must be greater"),
         ("component,probability\nc,0.1\nc,0.2", "row 3: c already has"),
+        ("component,mode,probability\nc,x,0.1\nC,y,0.2", "row 3: C looks like c"),
         ("component,mode,probability\nc,,0.1\nc,x,0.2", "row 2: c has modes"),
     ],
 )

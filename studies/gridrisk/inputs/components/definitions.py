@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from gridrisk.errors import Findings
 from gridrisk.inputs.components.formulas import Definition, any_set
 from gridrisk.inputs.components.language import FormulaError, parse_formula, parse_names
+from gridrisk.inputs.components.lookalikes import refuse_lookalikes
 from gridrisk.inputs.components.options import LogicOptions
 from gridrisk.inputs.reading import Reading
 from gridrisk.inputs.table import Column, Holds, Row, read_table
@@ -91,6 +92,7 @@ def _add_rows(written: Written, rows: list[Row], findings: Findings) -> None:
                 continue
             lists[name, meaning].append(names)
             places.setdefault((name, meaning), row.place)
+    refuse_lookalikes(((name, place) for (name, _), place in places.items()), findings)
     for (name, meaning), sets in lists.items():
         place = places[name, meaning]
         if meaning == "common_cause_of":

@@ -67,6 +67,9 @@ def _problem(cause: Event, members: list[Event]) -> str | None:
             )
     if cause.upkeep != Upkeep() and not like.has_rate:
         return "its members have fixed probabilities, on which repairs and tests have no effect."
+    is_tested = any(member.upkeep.test_interval_h for member in members)
+    if is_tested and cause.upkeep != Upkeep() and not cause.upkeep.test_interval_h:
+        return "no test_interval_h beside its repair_h, though its members are tested. Give it one."
     if cause.upkeep == Upkeep() and len({member.upkeep for member in members}) > 1:
         return f"{names} are tested or repaired differently. Say how the cause itself is."
     return None

@@ -5,6 +5,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from gridrisk.inputs.components.lookalikes import refuse_lookalikes
 from gridrisk.inputs.rate_columns import REPAIR_H
 from gridrisk.inputs.reading import Reading
 from gridrisk.inputs.table import Column, Holds, read_table
@@ -93,7 +94,9 @@ def _rows(source: TableSource, reading: Reading) -> dict[str, dict[str, Given]]:
             "a column of test intervals is not headed as hours, or one is headed only `coverage`. "
             "Head them test_interval_h, in hours, and detected_share.",
         )
-    for row in (row for row in rows if "component" in row.values):
+    rows = [row for row in rows if "component" in row.values]
+    refuse_lookalikes(((row.values["component"], row.place) for row in rows), findings)
+    for row in rows:
         values = {k: v for k, v in row.values.items() if k != _UNCLEAR.name}
         component = values.pop("component")
         values = {k: v for k, v in values.items() if str(v).casefold() not in _BLANKS}

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from gridrisk.errors import Findings, InputError, listed, suggest
+from gridrisk.inputs.components.lookalikes import refuse_lookalikes
 from gridrisk.inputs.reading import Reading
 from gridrisk.inputs.table import Column, Holds, read_table
 from gridrisk.kinds.scheme_reliability.markov_model import Draft, check_size
@@ -67,9 +68,12 @@ def written_model(name: str, options: MarkovOptions, test_scale: float, reading:
         reading.findings.stop_at_problems()
         if not transitions:
             raise InputError(f"{options.table.file}: it has no transitions.")
+        refuse_lookalikes(((each[0], each[3]) for each in transitions), own)
     moved = [state for test in options.tests.values() for state in test.moves]
     states = _States([*rows, *(each[0] for each in transitions), *moved, *options.absorbing], own)
     names = list(states.number)
+    if options.table and not options.start:
+        reading.findings.notice(f"{name} starts in {names[0]}, the first state of its table.")
     check_size(len(names), name, place(key))
     _check_rows(transitions, options.absorbing, own)
     rates = [(states.find(a, at), states.find(b, at), rate) for a, b, rate, at in transitions]
@@ -82,6 +86,7 @@ def written_model(name: str, options: MarkovOptions, test_scale: float, reading:
         _test(t, test_scale, states, f"{key}.tests.{n}", reading) for n, t in options.tests.items()
     ]
     own.stop_at_problems()
+    _check_entered(names, transitions, options, place(key))
     rates = [each for each in rates if each[0] != each[1]]
     chain = Chain(rates=matrix_of(len(names), rates), start=start, tests=tuple(tests))
     steps = sum((test.moves for test in tests), chain.rates)
@@ -133,6 +138,24 @@ def _check_rows(transitions: list[Transition], absorbing: list[str], findings: F
                 f"the row of {state} does not add up to 0: its own entry is {own:.10g} a year, and "
                 f"the others come to {others:.10g}. Mend them, or leave its own entry out.",
             )
+
+
+def _check_entered(
+    names: list[str], transitions: list[Transition], options: MarkovOptions, place: str
+) -> None:
+    """A slip in the name of a row would otherwise drop its transitions."""
+    entered = {*(options.start or names[:1]), *(to for at, to, *_ in transitions if to != at)}
+    for test in options.tests.values():
+        entered |= {to for at, outcomes in test.moves.items() for to in outcomes if to != at}
+    places = {each[0]: each[3] for each in transitions}
+    if strays := [name for name in names if name not in entered][:_MOST_UNKNOWN]:
+        raise InputError(
+            *(
+                f"{places.get(name, place)}: nothing leads to {name}. "
+                + suggest(name, [each for each in names if each in entered])
+                for name in strays
+            )
+        )
 
 
 def _test(
