@@ -102,16 +102,16 @@ def _answer(result: xr.Dataset) -> Iterator[str]:
             f"{own.model.item()} is failed with a probability of {number(own.failure_probability)}"
         )
         told += f", which meets {f'SIL {level}' if level else 'no integrity level'} in low demand."
-        if own.failures_per_year > 1:
-            told += f" It fails {number(own.failures_per_year)} times a year."
-        elif own.failures_per_year > 0:
-            told += f" It fails once in {number(1 / own.failures_per_year)} years."
         if has(own, "criticality") and own.criticality.max() > 0:
             worst = own.isel(event=np.nanargmax(own.criticality.values))
             share = 100 * float(worst.criticality)
             told += (
                 f" A perfect {worst.event.item()} would remove {share:.0f} % of that probability."
             )
+        if own.failures_per_year > 1:
+            told += f" It fails {number(own.failures_per_year)} times a year."
+        elif own.failures_per_year > 0:
+            told += f" It fails once in {number(1 / own.failures_per_year)} years."
         yield told
     if has(result, "samples"):
         yield uncertainty(result)
