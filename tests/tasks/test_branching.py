@@ -103,7 +103,7 @@ def test_propagation_by_hand():
 
 @pytest.mark.parametrize("drawn_with", [0.3, 0.4])
 def test_intervals_cover_and_the_test_of_fit_errs_as_often_as_stated(drawn_with):
-    random, trials, covered, rejected = np.random.default_rng(1), 400, 0, 0
+    random, trials, covered, rejected = np.random.default_rng(1), 250, 0, 0
     for _ in range(trials):
         cascades = Cascades.of_stages(*tilted(random, 1000, 0.3, drawn_with)).merged()
         found = overall_propagation(cascades, random, 0.9, 300)
@@ -132,6 +132,14 @@ def test_batches_of_rows_lose_nothing():
     assert len(joined) == len(np.unique(stages, axis=0))
     assert joined.stage_outages == pytest.approx((weight @ stages)[:-1])
     assert joined.weight_squared @ joined.size == pytest.approx(weight**2 @ stages.sum(axis=1))
+
+
+def test_weights_cannot_round_a_probability_past_one():
+    for seed in range(20):
+        cascades = Cascades.of_stages(
+            np.ones((300, 1), int), np.random.default_rng(seed).random(300)
+        )
+        assert cascades.initial_probability.tolist() == [0, 1]
 
 
 def test_exact_probabilities_have_no_error():

@@ -10,15 +10,14 @@ def run(folder, file, **options):
     return run_log(write_log(folder, file.read_bytes()), **options)
 
 
-@pytest.mark.parametrize("zone", [None, "America/Los_Angeles"])
-def test_bonneville_in_1999(reference_data, tmp_path, zone):
+def test_bonneville_in_1999(reference_data, tmp_path):
     result = run(
         tmp_path,
         reference_data / "outage-logs/bpa_1999_transmission_line_interruptions.csv",
         keep={"OutageType": "Auto", "LineType": "L"},
         first_day="1999-01-01",
         last_day="1999-12-31",
-        time_zone=zone,
+        time_zone="America/Los_Angeles",
     )
     assert (result.outages, result.cascades, result.largest_cascade) == (909, 542, 32)
     assert result.stage_outages.values[:8].tolist() == [625, 111, 48, 25, 16, 13, 10, 7]

@@ -29,17 +29,19 @@ def title(name: str) -> str:
 
 def copy(name: str, destination: Path) -> Path:
     """Copy an example's files, replacing none. Returns the new study file."""
-    study = (folder(name) / STUDY_FILE).read_text(encoding="utf-8")
+    studies = {path.name: path.read_text(encoding="utf-8") for path in folder(name).glob("*.toml")}
     own = [path for path in folder(name).iterdir() if path.is_file()]
-    files = sorted([*own, *(_HOME / shared for shared in set(_SHARED_FILE.findall(study)))])
+    others = set(_SHARED_FILE.findall("".join(studies.values())))
+    files = sorted([*own, *(_HOME / shared for shared in others)])
     if taken := [destination / file.name for file in files if (destination / file.name).exists()]:
         raise InputError(*(f"{path}: this file exists. Choose another folder." for path in taken))
     try:
         destination.mkdir(parents=True, exist_ok=True)
         for file in files:
             shutil.copyfile(file, destination / file.name)
-        beside = _SHARED_FILE.sub(lambda shared: f'"{Path(shared[1]).name}"', study)
-        (destination / STUDY_FILE).write_text(beside, encoding="utf-8")
+        for file_name, study in studies.items():
+            beside = _SHARED_FILE.sub(lambda shared: f'"{Path(shared[1]).name}"', study)
+            (destination / file_name).write_text(beside, encoding="utf-8")
     except OSError as error:
         raise InputError(f"{destination}: cannot copy to it ({error.strerror}).") from None
     return destination / STUDY_FILE

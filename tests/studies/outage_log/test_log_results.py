@@ -3,8 +3,10 @@ import pandas as pd
 import pytest
 
 import gridrisk
+from gridrisk import examples
 from gridrisk.errors import InputError
 from gridrisk.report.terminal import summary_text
+from gridrisk.sweeps.combine import combine
 from tests.support.cases import branch, bus, case_text, unit
 from tests.support.logs import YEAR_2021, draw_log, draw_stages, run_log, write_log
 from tests.support.reports import Page
@@ -109,9 +111,19 @@ def test_a_log_drawn_from_a_branching_process_gives_it_back(tmp_path):
     for model in ("borel_tanner", "galton_watson"):
         apart = np.abs(seen[f"{model}_probability"] - seen.size_probability)
         assert (apart < 3.5 * seen.size_probability_stderr).all()
-    assert "grows with the stage" not in summary_text(result)
+    assert "grows with the stage" not in summary_text(result) and result.largest_p_value > 0.05
     wild = run_log(study, galton_watson__propagation=1.5, galton_watson__saturation=300)
     assert wild.galton_watson_probability.sel(cascade_size=300) > 0.55
+
+
+def test_a_cascade_that_no_model_explains_is_not_called_rare(tmp_path):
+    random = np.random.default_rng(1)
+    stages = draw_stages(random, 300, 0.1)
+    stages[0, :2] = 1, 40
+    result = run_log(write_log(tmp_path, draw_log(random, stages, 50).to_csv(index=False)))
+    text = " ".join(summary_text(result).split())
+    assert result.largest_p_value < 0.001 and "Do not rely on that" in text
+    assert "about every" not in text
 
 
 def test_a_log_of_dates_gives_rates_and_says_why_it_has_no_cascades(cli, in_tmp):
@@ -119,7 +131,7 @@ def test_a_log_of_dates_gives_rates_and_says_why_it_has_no_cascades(cli, in_tmp)
     status, out, _ = cli("run study.toml --cluster inline --set outage-log.last_day=2022-06-19")
     result = gridrisk.open_result(f"{in_tmp.name}.zarr")
     assert status == 0 and "cannot give cascades: it has dates but no times of day" in out
-    assert result.outages_per_year.values.tolist() == [2, 2, 0, 0]
+    assert result.outages_per_year.fillna(-1).values.tolist() == [2, 2, -1, -1]
     assert result.mean_duration_h[0] == 24 and np.isnan(result.propagation)
 
 
@@ -149,14 +161,11 @@ def test_a_network_lists_the_elements_and_refuses_strangers(tmp_path):
 
 def test_exported_rates_feed_a_composite_study_and_the_report_keeps_names_as_text(cli, in_tmp):
     write(in_tmp, more=f'elements = "elements.csv"\nfirst_day = 2021-01-01\n{NETWORK}')
-    for command in (
-        "run . --out log.zarr --cluster inline",
-        "export log.zarr --format csv",
-        "export log.zarr",
-        "report log.zarr",
-    ):
-        assert cli(command)[0] == 0
-    result = gridrisk.open_result("log.zarr")
+    assert cli("run . --out log.zarr --cluster inline")[0] == 0
+    assert cli("export log.zarr --format csv")[0] == 0
+    result = gridrisk.open_result("log.zarr").compute()
+    gridrisk.export(result, "log.xlsx")
+    gridrisk.write_report(result, "log.html")
     hours = (result.branch_outages_per_year * result.branch_repair_h).values
     for table in ("log-tables/branches.csv", "log.xlsx"):
         (in_tmp / "composite.toml").write_text(
@@ -172,8 +181,17 @@ def test_exported_rates_feed_a_composite_study_and_the_report_keeps_names_as_tex
     assert "'=1+1" in pd.read_csv("log-tables/causes.csv").cause.tolist()
 
 
-def test_a_sweep_joins_points_with_different_elements_and_periods(cli, in_tmp):
-    write(in_tmp, more='[sweep]\n"outage-log.first_day" = ["2020-01-01", "2021-08-01"]')
-    assert cli("run . --out log.zarr --cluster inline")[0] == 0
-    assert gridrisk.open_result("log.zarr").outages.values.tolist() == [6, 1]
-    assert gridrisk.tables("log.zarr")["elements"].first_day.nunique() == 2
+def test_a_sweep_joins_points_with_different_elements_and_periods(tmp_path):
+    study, days = write(tmp_path), ["2020-01-01", "2021-08-01"]
+    axes = gridrisk.load_study(study, {"sweep.outage-log.first_day": days}).axes
+    result = combine(axes, [run_log(study, first_day=day) for day in days])
+    assert result.outages.values.tolist() == [6, 1]
+    rows = gridrisk.tables(result)["elements"].query("outage_class == 'forced'")
+    assert rows.groupby("first_day").element_outages.agg(list).tolist() == [[4, 2], [1]]
+
+
+def test_the_example_gives_back_the_cascades_that_the_simulator_wrote():
+    result = run_log("outage-log")
+    notes = pd.read_csv(examples.folder("outage-log") / "log.csv", comment="#").note.tolist()
+    found = zip(result.row_cascade.values, result.row_stage.values, strict=True)
+    assert [f"cascade {cascade:.0f} stage {stage:.0f}" for cascade, stage in found] == notes

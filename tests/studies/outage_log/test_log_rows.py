@@ -6,6 +6,7 @@ import pytest
 
 import gridrisk
 from gridrisk.errors import InputError
+from gridrisk.inputs.table.bulk import Coder
 from tests.support.logs import YEAR_2021, write_log
 from tests.support.tables import workbook
 
@@ -214,3 +215,29 @@ def test_an_element_is_the_same_from_either_end_and_by_its_name_alone(tmp_path):
     labels = inputs.elements.label[inputs.outages.element].tolist()
     assert labels == ["North"] * 4 + ["Ash-Elm:2"] * 2 + ["101-2"]
     assert sorted(inputs.elements.branch) == ["", "", "1-2:1"]
+
+
+def test_circuits_may_share_a_name_in_the_list(tmp_path):
+    log = "start,line,ckt\n2021-05-01 10:00,North,2\n"
+    listed = {"lines": "line,from,to,ckt\nNorth,1,2,1\nNorth,1,2,2\n"}
+    inputs, _ = read(tmp_path, log, listed, elements="lines.csv")
+    assert inputs.elements.label[inputs.outages.element].tolist() == ["1-2:2"]
+    with pytest.raises(
+        InputError, match=r"(?s)row 3: North may be any of several.*1 more row like"
+    ):
+        read(tmp_path, log + "2021-05-02 10:00,North,\n" * 2, listed, elements="lines.csv")
+
+
+@pytest.mark.parametrize("clock", ["00:00:00", "12:00"])
+def test_a_fixed_hour_is_no_time_of_day(tmp_path, clock):
+    rows = [f"2021-05-{day} {clock},2021-05-{day + 1} 00:00" for day in range(10, 20)]
+    inputs, _ = read(tmp_path, "\n".join(["start,end", *rows]))
+    assert "no times of day" in inputs.grouped and (inputs.outages.duration_s == 86_400).all()
+
+
+def test_a_column_with_many_distinct_cells_keeps_each_with_its_row():
+    coder, texts = Coder(), [str(at % 25_000) for at in range(30_000)]
+    for first in range(0, len(texts), 1000):
+        coder.extend(texts[first : first + 1000])
+    cells = coder.cells()
+    assert [cells.texts[code] for code in cells.codes] == texts

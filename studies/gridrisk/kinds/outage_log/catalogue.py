@@ -55,7 +55,9 @@ class Catalogue:
         number = len(self.elements)
         self.elements.append(element)
         if element.name:
-            self._by_name.setdefault(element.name.casefold(), []).append(number)
+            circuit = element.branch.circuit if element.branch else ""
+            for name in (element.name, *[f"{element.name}:{circuit}"] * bool(circuit)):
+                self._by_name.setdefault(name.casefold(), []).append(number)
         if element.branch:
             self._by_branch.setdefault(element.branch.key, []).append(number)
         return number
@@ -73,7 +75,7 @@ class Catalogue:
         shown = name or (branch.label if branch else "")
         if found:
             raise NoMatchError(
-                f"{shown} may be any of several elements. Give its name and its buses."
+                f"{shown} may be any of several elements. Give its circuit too, or list it once."
             )
         if not self.closed_by:
             return self.add(Element(name=name, branch=branch))

@@ -53,10 +53,10 @@ def list_elements(options: LogOptions, grid: Grid | None, reading: Reading) -> C
         except NoMatchError as error:
             reading.findings.problem(row.place, str(error))
             continue
-        key = element.name.casefold() or (element.branch and element.branch.key)
-        if not key and not row.refused:
+        key = (element.name.casefold(), element.branch and element.branch.key)
+        if not any(key) and not row.refused:
             reading.findings.problem(row.place, "it has neither an element's name nor its buses.")
-        elif key and rows.setdefault(key, row.number) != row.number:
+        elif any(key) and rows.setdefault(key, row.number) != row.number:
             reading.findings.problem(
                 row.place, f"it repeats row {rows[key]}. Give each element one row."
             )
@@ -136,7 +136,7 @@ def match_elements(
         except NoMatchError as error:
             errors[code] = str(error)
     element = found[naming]
-    ledger.fault(element < 0, Status.UNKNOWN_ELEMENT, lambda row: errors[naming[row]])
+    ledger.fault(element < 0, Status.UNKNOWN_ELEMENT, lambda row: errors[naming[row]], alike=naming)
     elements = _described(catalogue, records, element)
     is_covered = np.array([each.is_covered for each in catalogue.elements], dtype=bool)
     if options.min_kv is not None or options.max_kv is not None:

@@ -115,9 +115,18 @@ class Ledger:
         self.status[rows & self.is_used] = status
 
     def fault(
-        self, rows: Flags, status: Status, why: Callable[[int], str], *, is_fatal: bool = False
+        self,
+        rows: Flags,
+        status: Status,
+        why: Callable[[int], str],
+        *,
+        is_fatal: bool = False,
+        alike: Ints | None = None,
     ) -> None:
-        """Bad rows. Those that show the whole file may be misread are fatal, and never left out."""
+        """Bad rows. Those that show the whole file may be misread are fatal, and never left out.
+
+        Of rows that agree in `alike`, only the first is listed.
+        """
         if not len(bad := np.flatnonzero(rows & self.is_used).tolist()):
             return
         self.status[bad] = status
@@ -127,7 +136,12 @@ class Ledger:
                 f"{self.place(bad[0])}: {why(bad[0])}"
             )
             return
-        shown = bad[: 1 if is_fatal else _MOST_LISTED]
+        firsts = (
+            range(len(bad))
+            if alike is None
+            else np.sort(np.unique(alike[bad], return_index=True)[1])
+        )
+        shown = [bad[at] for at in firsts[: 1 if is_fatal else _MOST_LISTED]]
         for row in shown:
             self.findings.problem(self.place(row), why(row))
         rest = f"{counted(more, 'more row')} like that. " if (more := len(bad) - len(shown)) else ""
@@ -141,5 +155,7 @@ class Ledger:
             self.fault(
                 parsed.refused(AmbiguityError), Status.UNREADABLE, parsed.complaint, is_fatal=True
             )
-            self.fault(parsed.refused(), Status.UNREADABLE, parsed.complaint)
+            self.fault(
+                parsed.refused(), Status.UNREADABLE, parsed.complaint, alike=parsed.cells.codes
+            )
         return parsed.values

@@ -10,6 +10,7 @@ import pandas as pd
 
 from gridrisk.errors import InputError, listed, suggest
 from gridrisk.inputs.equipment import BRANCH_KEY
+from gridrisk.inputs.limits import too_many
 from gridrisk.inputs.reading import Reading
 from gridrisk.inputs.table.bulk import BulkTable, Cells, read_columns
 from gridrisk.inputs.table.numbers import AmbiguityError, CellError, decimal_mark
@@ -21,7 +22,7 @@ from gridrisk_tasks.arrays import Columns, Flags, Floats, Ints
 
 _NAMING = ("element", *(column.name for column in BRANCH_KEY))
 _NUMBERS = (*words.SECONDS_IN, "voltage_kv", "length_km", "length_mi")
-_MARK_SHOWN_BY = 20_000
+_MARK_SHOWN_BY, _MOST_GROUPS = 20_000, 10_000
 
 
 @dataclass
@@ -147,6 +148,12 @@ def _facts(
     def named(name: str) -> Ints:
         return values(name, lambda cell: vocabulary.number(words.label(cell)), 0)
 
+    def grouped(name: str) -> Ints:
+        if len(np.unique((codes := named(name))[ledger.is_used])) > _MOST_GROUPS:
+            advice = f'Map {name} to a column of codes, or give columns = {{ {name} = "" }}.'
+            raise too_many(table.name, f"different values of {name}", _MOST_GROUPS, advice)
+        return codes
+
     km, miles = (
         values(name, partial(words.amount, mark=mark), np.nan)
         for name in ("length_km", "length_mi")
@@ -155,8 +162,8 @@ def _facts(
         is_scheduled=_are_scheduled(table, options, ledger),
         naming=_namings([named(name) for name in _NAMING], vocabulary),
         element_type=named("element_type"),
-        cause=named("cause"),
-        weather=named("weather"),
+        cause=grouped("cause"),
+        weather=grouped("weather"),
         outage_id=_hashes(table.columns.get("outage_id"), len(km)),
         voltage_kv=values("voltage_kv", partial(words.voltage_kv, mark=mark), np.nan),
         length_km=np.where(np.isnan(km), miles * words.KM_PER_MILE, km),

@@ -23,12 +23,22 @@ def rate_values(inputs: LogInputs, exposure: Exposure) -> dict[str, Any]:
     day = inputs.period.day_at(outages.start)
     classes = [outages.of_class(name) for name in CLASSES]
     times_out = [exposure.time_out(chosen) for chosen in classes]
+    # A log that has none of these does not record them, which is not a rate of 0.
+    is_told = [
+        classes[0].any(),
+        classes[0].any() & outages.has_ended.any(),
+        classes[2].any(),
+        classes[3].any(),
+    ]
     for division in divisions(inputs, exposure, day):
         by_class = [
             _measure(inputs, exposure, division, chosen & outages.is_counted, time_out, day)
             for chosen, time_out in zip(classes, times_out, strict=True)
         ]
         own = {name: np.stack([each[name] for each in by_class], axis=-1) for name in by_class[0]}
+        own |= {
+            name: np.where(is_told, each, np.nan) for name, each in own.items() if name != "outages"
+        }
         if division.name:
             values[division.name] = division.labels
             values |= {f"{division.name}_{name}": each for name, each in own.items()}

@@ -38,7 +38,9 @@ _MOST_RANKED = 12
 
 
 def report(source: Source) -> Report:
-    result = source.result
+    # Plots and tables look at most variables several times, and a store is slow to answer.
+    result = source.result.copy()
+    result.update(result.drop_dims("row").compute())
     drawn, tables = list(plots(result)), list(_tables(result))
     if source.is_point:
         return Report(answer=[], plots=drawn, tables=tables)
@@ -58,6 +60,9 @@ def report(source: Source) -> Report:
 
 
 def _answer(result: xr.Dataset) -> Iterator[str]:
+    if not result.outages > 0:
+        yield summary.scope(result)
+        return
     at, who = (
         result.sel({CLASS: "forced"}),
         "An element" if result.attrs["names_elements"] else "The log",
@@ -158,7 +163,7 @@ def _by_class(
         each: tabulate(
             own.sel({CLASS: each}), name, title, headings, [f"{dim}_outages"] * is_ranked
         )
-        for each in result[CLASS].values[result.class_outages.values > 0].tolist()
+        for each in result[CLASS].values[result.outages_per_year.values > 0].tolist() or ["forced"]
     }
     rows = pd.concat(
         [part.rows.assign(**{CLASS: each}) for each, part in parts.items()], ignore_index=True

@@ -7,7 +7,7 @@ import xarray as xr
 from gridrisk.errors import counted
 from gridrisk.kinds.outage_log.variables import CLASS
 from gridrisk.kinds.spread import spread_summary
-from gridrisk.kinds.spread.summary import between, level
+from gridrisk.kinds.spread.summary import between, level, misses_the_tail
 from gridrisk.report.content import has
 from gridrisk.report.summary import Summary, SummaryTable, figure, shown
 
@@ -131,13 +131,15 @@ def grouping(result: xr.Dataset) -> str:
 
 
 def recurrence(result: xr.Dataset) -> Iterator[str]:
-    if (
-        has(result, "cascades_per_year")
-        and (chance := float(result.galton_watson_larger_probability)) > 0
-    ):
-        per_year = float(result.cascades_per_year)
+    if not has(result, "cascades_per_year") or misses_the_tail(result):
+        return
+    chance, per_year = (
+        float(result.galton_watson_larger_probability),
+        float(result.cascades_per_year),
+    )
+    if chance > 0:
         yield (
             f"At {figure(per_year)} cascades a year, Galton-Watson expects one of more than "
-            f"{counted(int(result.largest_cascade), 'outage')} every "
-            f"{figure(1 / (chance * per_year), 2)} years."
+            f"{counted(int(result.largest_cascade), 'outage')} about every "
+            f"{float(f'{1 / (chance * per_year):.2g}'):,g} years."
         )

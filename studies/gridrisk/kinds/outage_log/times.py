@@ -28,6 +28,7 @@ _EARLIEST, _LATEST = (
     (date(year, 1, 1) - date(1970, 1, 1)).days * DAY_S for year in (FIRST_YEAR, LAST_YEAR + 1)
 )
 _HOUR_S, _ROUNDING_S, _ROUNDING_SHARE = 3600, 240, 0.02
+_DAYS_AT_ONE_HOUR = 10
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -61,10 +62,10 @@ def read_times(
     starts, ends = (_stamps(side, split.get(side), columns, parser, ledger) for side in dated)
     ends[ends[:, WRITTEN] >= _LATEST] = NO_STAMP
     _check_years(starts, ends, dated["start"], ledger)
-    if not (starts[ledger.is_used, WRITTEN] % DAY_S).any():
-        # Spreadsheets and databases write a bare date as midnight.
+    if _are_bare_dates(starts[ledger.is_used, WRITTEN], least=1):
         starts[:, HAS_CLOCK] = 0
-        ends[:, HAS_CLOCK] *= (ends[ledger.is_used, WRITTEN] % DAY_S > 0).any()
+    if _are_bare_dates(ends[ledger.is_used, WRITTEN], least=3):
+        ends[:, HAS_CLOCK] = 0
     given_s = np.full(len(starts), np.nan)
     for name, unit_s in SECONDS_IN.items():
         if name in columns:
@@ -119,6 +120,14 @@ def _stamps(
         times[:, WRITTEN] += stamps[:, WRITTEN] // DAY_S * DAY_S
         stamps = np.where(times[:, [HAS_CLOCK]] > 0, times, stamps)
     return stamps
+
+
+def _are_bare_dates(written: Floats, least: int) -> bool:
+    """Spreadsheets write a bare date as midnight, and some databases as another fixed hour."""
+    days, clocks = np.divmod(written[~np.isnan(written)], DAY_S)
+    if len(clocks) < least or np.ptp(clocks) > 0:
+        return False
+    return bool(clocks[0] == 0 or len(np.unique(days)) >= _DAYS_AT_ONE_HOUR)
 
 
 def _check_years(starts: Floats, ends: Floats, cells: Cells, ledger: Ledger) -> None:
