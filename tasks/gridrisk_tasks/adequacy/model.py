@@ -45,3 +45,7 @@ class Model:
         except ProgramError:
             # Only an interrupt can strike outside the `try` above.
             raise (failures[0] if failures else KeyboardInterrupt) from None
+        finally:
+            # The callback outlives the batch, and would keep its arrays until a full collection.
+            program.cache_clear()
+            del desk
