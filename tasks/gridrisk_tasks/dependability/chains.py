@@ -6,6 +6,7 @@ from functools import reduce
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse import csgraph
 
 from gridrisk_tasks.arrays import Flags, Floats, Ints
 from gridrisk_tasks.dependability.schedules import Timing
@@ -34,6 +35,23 @@ class Chain:
     @property
     def timings(self) -> list[Timing]:
         return [test.timing for test in self.tests]
+
+    @property
+    def _steps(self) -> sparse.csr_array:
+        return sparse.csr_array(sum((test.moves for test in self.tests), self.rates) > 0)
+
+    def reached(self) -> Flags:
+        starts = np.flatnonzero(self.start)
+        return np.isfinite(csgraph.dijkstra(self._steps, indices=starts, min_only=True))
+
+    def dead_ends(self, failed: Flags) -> Flags:
+        """The states that it may reach, and from which it never again fails or recovers."""
+        back = self._steps.T
+        leads_to = [
+            np.isfinite(csgraph.dijkstra(back, indices=np.flatnonzero(side), min_only=True))
+            for side in (failed, ~failed)
+        ]
+        return self.reached() & ~(leads_to[0] & leads_to[1])
 
     def until(self, stops: Flags) -> "Chain":
         """With the states of `stops` made into one last state, which is never left."""

@@ -8,11 +8,13 @@ from itertools import pairwise
 import numpy as np
 
 from gridrisk_tasks.arrays import Floats
+from gridrisk_tasks.network.outage_data import HOURS_PER_YEAR
 
 MOST_TESTS = 5_000
 """Different times of tests, in one mission or in one cycle of all the intervals."""
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(10)
 _GROWTH = 4
+_STEPS, _INTERVALS_SHOWN, _STEPS_IN_AN_INTERVAL = 240, 3, 10
 
 Timing = tuple[float, float]
 """A test's interval, and the time of its first, which is at most one interval. In hours."""
@@ -51,6 +53,20 @@ def calendar(timings: Sequence[Timing], until_h: float) -> list[tuple[float, lis
             if len(due) > MOST_TESTS + 1:
                 raise TooManyTestsError
     return [(until_h if time == end else float(time), due[time]) for time in sorted(due)]
+
+
+def curve_times(timings: Sequence[Timing], mission_h: float | None) -> Floats:
+    """Even steps. Alone they could all fall just before a frequent test, and hide what it does."""
+    longest_h = _INTERVALS_SHOWN * max((interval for interval, _ in timings), default=0)
+    times_h = np.linspace(0, mission_h or longest_h or HOURS_PER_YEAR, _STEPS + 1)
+    if frequent := [each for each in timings if each[0] < _STEPS_IN_AN_INTERVAL * times_h[1]]:
+        interval, first = max(frequent)
+        tests_h = first + interval * np.ceil((times_h - first) / interval).clip(min=0)
+        added_h = np.append(tests_h, tests_h + interval / 100)
+        added_h = added_h[added_h < times_h[-1]]
+        is_new = ~np.isclose(added_h, times_h[np.rint(added_h / times_h[1]).astype(int)], 1e-9, 0)
+        return np.union1d(times_h, added_h[is_new])
+    return times_h
 
 
 def averaging_points(

@@ -177,3 +177,18 @@ def test_too_many_states(factors, message):
 def test_mistakes_in_a_circuit_are_named(old, new, message):
     with pytest.raises(InputError, match=message):
         load_text(CIRCUIT.replace(old, new), gates_csv=GATES.replace(old, new))
+
+
+@pytest.mark.parametrize(
+    ("settings", "level"),
+    [({}, np.nan), ({f"{OWN}.mission_h": 8760}, 0), ({"markov.m.rates_per_year.off.up": 1}, 0)],
+)
+def test_a_model_that_ends_in_a_safe_state_earns_no_level_by_it(settings, level):
+    text = """
+    [markov.m]
+    failed = "hidden"
+    rates_per_year = { up = { hidden = 0.5, off = 0.01 }, hidden.up = 2, off = {} }
+    """
+    result = run_text(text, settings | {f"{OWN}.times_h": 0})
+    assert result.integrity_level.item() == pytest.approx(level, nan_ok=True)
+    assert ("once in off, m never again fails" in str(result.notices)) == np.isnan(level)

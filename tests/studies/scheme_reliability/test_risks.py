@@ -104,6 +104,12 @@ def test_equipment_agrees_with_its_chain_of_five_or_three_states():
     assert result.equipment_own_unavailability.values == pytest.approx([300 / 9060] * 2)
 
 
+def test_a_model_of_unbidden_trips_has_no_integrity_level():
+    settings = {"generation_rejection.outputs_mw": [0, 1], f"{OWN}.times_h": 0}
+    levels = run_example("generation-rejection", settings).integrity_level.to_series()
+    assert levels.dropna().to_dict() == {"no_trip": 2}
+
+
 def test_hazards_fall_in_the_cells_of_tables_5_and_6():
     text = f"""{SCHEME}
     [hazards]

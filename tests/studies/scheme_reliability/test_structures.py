@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from gridrisk.errors import InputError
-from gridrisk.kinds.scheme_reliability import compile_apart
+from gridrisk.kinds.scheme_reliability import KIND, compile_apart
 from tests.support.schemes import FEW_TIMES, OWN, load_text, run_text
 
 BRIDGE = """
@@ -101,6 +101,39 @@ def test_a_beta_factor_moves_a_share_to_the_cause():
     result = run_text(PAIR, settings | FEW_TIMES)
     assert result.event_rate_per_year.values / 8760e-7 == pytest.approx([0.9, 0.9, 0.1])
     assert result.failure_probability.item() == pytest.approx(5e-6 + 0.9e-4**2 / 3, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("own", "hours_down"),
+    [
+        ({"test_interval_h": 500}, 0.1 * 250 + 8),
+        ({"test_interval_h": 500, "repair_h": 20}, 0.1 * 250 + 20),
+        ({"test_interval_h": 500, "detected_share": 0.5}, 0.5 * 250 + 8),
+    ],
+)
+def test_a_cause_has_from_its_members_each_key_that_it_lacks(own, hours_down):
+    text = PAIR.replace("1000 }", "1000, detected_share = 0.9, repair_h = 8 }")
+    settings = {"components.both": {"beta": 0.1, **own}, "logic.common_causes.both": ["a", "b"]}
+    result = run_text(text, settings | {"components.b.first_test_h": 500} | FEW_TIMES)
+    assert result.event_probability[2].item() == pytest.approx(1e-8 * hours_down, rel=1e-5)
+
+
+def test_the_curve_of_a_long_mission_shows_what_frequent_tests_do():
+    result = run_text(PAIR, {f"{OWN}.mission_h": 240_000})
+    late = result.failure_probability_in_time.sel(time_h=slice(200_000, None))
+    assert late.max().item() == pytest.approx(1e-8, rel=1e-3)
+    assert late.min().item() < 1e-11
+
+
+def test_the_summary_tells_of_a_top_that_is_uncertain():
+    settings = {f"components.{name}": {"probability": 0.01, "error_factor": 3} for name in "cd"}
+    settings |= {"components.both.beta": 0.1, "logic.common_causes.both": ["c", "d"]}
+    settings |= {"logic.works.other": "c or d", f"{OWN}.most_samples": 100}
+    result = run_text(PAIR, settings | FEW_TIMES)
+    assert result.mean_failure_probability_stderr.sel(model="pair") == 0
+    assert "rates, other is failed" in str(KIND.summarise(result))
+    assert result.headline[-1]["at"] == {"model": "other"}
+    assert "c, d are uncertain together" in result.notices[0]
 
 
 def test_failure_modes_and_effects_come_from_a_table_with_the_study_laid_over_it():
@@ -207,8 +240,13 @@ def test_a_large_tree_is_compiled_apart_and_a_monstrous_one_is_stopped(monkeypat
             "line 4: the betas of the causes of a add up to 1.2",
         ),
         (
-            {"components.c": {"beta": 0.1, "repair_h": 8}, "logic.common_causes.c": ["a", "b"]},
-            "though its members are tested",
+            {"components.c": {"beta": 0.1, "detected_share": 0.5}}
+            | {"logic.common_causes.c": ["a", "b"]},
+            "c has a beta, but no repair_h for what is detected",
+        ),
+        (
+            {"markov.m.structure": "pair", "logic.works": {"pair": "a or b", "m.x": "a"}},
+            "m.x would be taken for a state or class of m",
         ),
         ({"logic.works": {}}, "there is nothing to assess"),
     ],

@@ -27,9 +27,14 @@ def with_betas(
             mode=cause.mode,
             place=cause.place,
             value=like.value * cause.beta,
-            upkeep=like.upkeep if cause.upkeep == Upkeep() else cause.upkeep,
+            upkeep=_upkeep(cause, like),
         )
         if like.spread:
+            if like.group is None or any(member.group != like.group for member in members):
+                findings.notice(
+                    f"{cause.name} splits one rate, so {listed(m.name for m in members)} are "
+                    "uncertain together, as in one uncertainty_group."
+                )
             _join_groups(shared, [at, *causes[at]])
         for member in causes[at]:
             moved[member] += cause.beta
@@ -42,6 +47,16 @@ def with_betas(
         replace(event, value=event.value * max(1 - share, 0))
         for event, share in zip(shared, moved, strict=True)
     ]
+
+
+def _upkeep(cause: Event, member: Event) -> Upkeep:
+    """The member's, but for what the cause says itself."""
+    own, its = set(cause.upkeep_given), member.upkeep
+    if "test_interval_h" in own:
+        own.add("first_test_h")
+        if not its.test_interval_h and its.detected_share == 1:
+            own.add("detected_share")  # Or its test would have nothing to find.
+    return replace(its, **{key: getattr(cause.upkeep, key) for key in own})
 
 
 def _join_groups(events: list[Event], together: list[int]) -> None:
@@ -65,11 +80,12 @@ def _problem(cause: Event, members: list[Event]) -> str | None:
                 f"{like.name} and {member.name} differ in their failure data. Make them alike, or "
                 "give the cause a rate of its own."
             )
-    if cause.upkeep != Upkeep() and not like.has_rate:
+    if cause.upkeep_given and not like.has_rate:
         return "its members have fixed probabilities, on which repairs and tests have no effect."
-    is_tested = any(member.upkeep.test_interval_h for member in members)
-    if is_tested and cause.upkeep != Upkeep() and not cause.upkeep.test_interval_h:
-        return "no test_interval_h beside its repair_h, though its members are tested. Give it one."
-    if cause.upkeep == Upkeep() and len({member.upkeep for member in members}) > 1:
-        return f"{names} are tested or repaired differently. Say how the cause itself is."
+    upkeeps = [_upkeep(cause, member) for member in members]
+    if unlike := [key for key in vars(upkeeps[0]) if len({vars(u)[key] for u in upkeeps}) > 1]:
+        keys = dict.fromkeys(key.replace("first_test_h", "test_interval_h") for key in unlike)
+        return f"{names} are tested or repaired differently. Give the cause its own {listed(keys)}."
+    if "detected_share" in cause.upkeep_given and cause.upkeep.detected_share:
+        return None if upkeeps[0].repair_h else "no repair_h for what is detected."
     return None

@@ -28,6 +28,8 @@ class Event:
     has_rate: bool = False
     exposure_h: float = 0.0
     upkeep: Upkeep = Upkeep()
+    upkeep_given: frozenset[str] = frozenset()
+    """The keys of it that were written. A cause with a beta has the rest from its members."""
     beta: float | None = None
     spread: Spread | None = None
     group: Hashable = None

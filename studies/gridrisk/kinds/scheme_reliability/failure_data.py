@@ -53,17 +53,20 @@ def read_events(options: SchemeTables, trees: FaultTrees, reading: Reading) -> l
     return list(events.values())
 
 
+def _upkeep_given(given: FailureOptions) -> list[str]:
+    return [key for key in Upkeep.__dataclass_fields__ if getattr(given, key) is not None]
+
+
 def _problem(given: FailureOptions) -> str | None:
     sizes = [size for size in SIZES if getattr(given, size) is not None]
     if len(sizes) != 1:
         found = " and ".join(sizes) or "no failure data"
         return f"has {found}. Give exactly one of {', '.join(SIZES)}."
-    upkeep = [key for key in Upkeep.__dataclass_fields__ if getattr(given, key) is not None]
-    if sizes == ["probability"] and upkeep:
+    if sizes == ["probability"] and (upkeep := _upkeep_given(given)):
         return f"has a fixed probability, on which {upkeep[0]} has no effect. Give it a rate."
     if given.first_test_h and given.first_test_h > (given.test_interval_h or 0):
         return "needs a test_interval_h that is no shorter than its first_test_h."
-    if given.detected_share and not given.repair_h:
+    if given.detected_share and not given.repair_h and given.beta is None:
         return "has a detected_share, but no repair_h for what is detected."
     if given.uncertainty_group and not given.error_factor:
         return "has an uncertainty_group, but no error_factor."
@@ -89,6 +92,7 @@ def _with_data(event: Event, given: FailureOptions, test_scale: float) -> Event:
             test_interval_h=interval_h * test_scale,
             first_test_h=(given.first_test_h or interval_h) * test_scale,
         ),
+        upkeep_given=frozenset(_upkeep_given(given)),
         beta=given.beta,
         spread=Spread.of_error_factor(given.error_factor) if given.error_factor else None,
         group=given.uncertainty_group,

@@ -13,12 +13,12 @@ from gridrisk.kinds.scheme_reliability.markov_models import load_models
 from gridrisk.kinds.scheme_reliability.options import KEY, SchemeTables
 from gridrisk.kinds.scheme_reliability.parts import Parts, Top, load_parts, load_tops
 from gridrisk.kinds.scheme_reliability.rejection import Rejection, load_rejection
+from gridrisk.kinds.scheme_reliability.risk_options import MatrixOptions
 from gridrisk.options import Options
 from gridrisk_tasks.arrays import Floats
-from gridrisk_tasks.network.outage_data import HOURS_PER_YEAR
+from gridrisk_tasks.dependability.schedules import curve_times
 
-_TIMES, _INTERVALS_SHOWN = 241, 3
-_PROBABILITY, _FREQUENCIES = "failure_probability", ("per_year", "unbidden_per_year")
+_PROBABILITY, _UNBIDDEN = "failure_probability", "unbidden_per_year"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -42,9 +42,20 @@ class SchemeInputs:
         return sorted(of_tops.union(*(model.effects for model in self.models)))
 
     @property
-    def is_uncertain(self) -> bool:
+    def uncertain_tops(self) -> list[str]:
         events = self.parts.events
-        return any(events[at].spread for top in self.tops for at in top.structure.events)
+        return [t.name for t in self.tops if any(events[at].spread for at in t.structure.events)]
+
+    @property
+    def is_uncertain(self) -> bool:
+        return bool(self.uncertain_tops)
+
+    @property
+    def without_level(self) -> list[str]:
+        """The models of unbidden trips, and those whose long run is only where they end."""
+        uses = [(key.rpartition(".")[2], name) for key, name in _references(self.options)]
+        names = [n for key, n in uses if key == _UNBIDDEN and (_PROBABILITY, n) not in uses]
+        return names + [m.name for m in self.models if self.mission_h is None and m.dead_ends]
 
 
 def load(options: SchemeTables, reading: Reading) -> SchemeInputs:
@@ -62,6 +73,8 @@ def load(options: SchemeTables, reading: Reading) -> SchemeInputs:
     with findings.collecting():
         if options.hazards:
             matrix = load_matrix(options.risk_matrix, options.hazards, reading)
+        elif options.risk_matrix != MatrixOptions():
+            findings.notice("There are no [hazards], so [risk_matrix] has no effect.")
     findings.stop_at_problems()
     if not (tops or models or rejection or matrix or options.equipment):
         raise InputError(
@@ -70,14 +83,12 @@ def load(options: SchemeTables, reading: Reading) -> SchemeInputs:
         )
     timings = [t for top in tops for t in top.events.timings]
     timings += [t for model in models for t in model.chain.timings]
-    longest_h = _INTERVALS_SHOWN * max((interval for interval, _ in timings), default=0)
-    span_h = options.own.mission_h or longest_h or HOURS_PER_YEAR
     inputs = SchemeInputs(
         options=options,
         parts=parts,
         tops=tops,
         models=models,
-        times_h=np.unique(options.own.times_h or np.linspace(0, span_h, _TIMES)),
+        times_h=np.unique(options.own.times_h or curve_times(timings, options.own.mission_h)),
         rejection=rejection,
         matrix=matrix,
     )
@@ -92,7 +103,7 @@ def _references(options: SchemeTables) -> Iterator[tuple[str, str]]:
     tables |= {f"hazards.{name}": own for name, own in options.hazards.items()}
     tables |= {f"equipment.{name}": own for name, own in options.equipment.items()}
     for key, table in tables.items():
-        for field in (_PROBABILITY, *_FREQUENCIES):
+        for field in (_PROBABILITY, _UNBIDDEN, "per_year"):
             if isinstance(name := getattr(table, field, None), str):
                 yield f"{key}.{field}", name
 

@@ -45,6 +45,14 @@ class MarkovModel:
     effects: Mapping[int, str]
     """Of each event that it was built from, alone. Empty text where that is told elsewhere."""
 
+    @property
+    def dead_ends(self) -> list[str]:
+        """Where it may stay failed or working for good, having started where it could change."""
+        is_dead = self.chain.dead_ends(self.failed)
+        if is_dead[self.chain.start > 0].all():
+            return []
+        return [self.states[at] for at in np.flatnonzero(is_dead)]
+
 
 def check_size(states: int, name: str, place: str) -> None:
     if states > MOST_BUILT_STATES:

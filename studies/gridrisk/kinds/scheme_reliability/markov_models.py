@@ -10,7 +10,7 @@ from gridrisk.kinds.scheme_reliability.circuits import circuit_model
 from gridrisk.kinds.scheme_reliability.markov_built import product_model, structure_model
 from gridrisk.kinds.scheme_reliability.markov_model import MarkovModel, finish
 from gridrisk.kinds.scheme_reliability.markov_written import written_model
-from gridrisk.kinds.scheme_reliability.options import SchemeTables
+from gridrisk.kinds.scheme_reliability.options import KEY, SchemeTables
 from gridrisk.kinds.scheme_reliability.parts import MOST_TOPS, Parts
 
 
@@ -31,6 +31,9 @@ def load_models(study: SchemeTables, parts: Parts, reading: Reading) -> list[Mar
         name, options = each.name, study.markov[each.name]
         if name in parts.logic.outputs:
             findings.problem(each.place, f"{name} is also a structure. Rename one of them.")
+        for other in (n for n in (*study.markov, *parts.places) if n.startswith(f"{name}.")):
+            told = f"{other} would be taken for a state or class of {name}. Rename one of them."
+            findings.problem(each.place, told)
         if not set((options.product or {}).values()) <= models.keys():
             continue  # The factor's own problem is reported.
         with findings.collecting():
@@ -45,6 +48,12 @@ def load_models(study: SchemeTables, parts: Parts, reading: Reading) -> list[Mar
             else:
                 draft = written_model(name, options, study.own.test_interval_scale, reading)
             models[name] = finish(name, draft, options, study.own.mission_h, reading)
+            if study.own.mission_h is None and (ends := models[name].dead_ends):
+                findings.warning(
+                    f"{each.place}: once in {listed(ends)}, {name} never again fails or recovers. "
+                    "Its long run tells only where it ends, and has no integrity level. Give it a "
+                    f"way back, or give {KEY}.mission_h."
+                )
     return [models[name] for name in study.markov if name in models]
 
 

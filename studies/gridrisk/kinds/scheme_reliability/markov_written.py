@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Mapping
 
 import numpy as np
-from scipy.sparse import csgraph
 
 from gridrisk.errors import Findings, InputError, listed, suggest
 from gridrisk.inputs.components.lookalikes import refuse_lookalikes
@@ -89,9 +88,7 @@ def written_model(name: str, options: MarkovOptions, test_scale: float, reading:
     _check_entered(names, transitions, options, place(key))
     rates = [each for each in rates if each[0] != each[1]]
     chain = Chain(rates=matrix_of(len(names), rates), start=start, tests=tuple(tests))
-    steps = sum((test.moves for test in tests), chain.rates)
-    distance = csgraph.dijkstra(steps, indices=np.flatnonzero(start), min_only=True)
-    if unreached := [names[at] for at in np.flatnonzero(np.isinf(distance))]:
+    if unreached := [names[at] for at in np.flatnonzero(~chain.reached())]:
         reading.findings.warning(f"{place(key)}: {name} never reaches {listed(unreached)}.")
     return Draft(
         chain=chain,

@@ -80,11 +80,14 @@ def _by_model(inputs: SchemeInputs, raw: Gathered, notices: list[str]) -> dict[s
         if is_missing.any():
             names = listed(values["model"][is_missing])
             notices.append(f"There are too many states or tests to find {what} of: {names}.")
+    has_level = ~np.isin(values["model"], inputs.without_level)
     return values | {
         "time_h": inputs.times_h,
         "failure_rate_per_h": rate_per_h,
-        "integrity_level": integrity_level(down, ON_DEMAND),
-        "high_demand_integrity_level": integrity_level(rate_per_h, PER_HOUR),
+        "integrity_level": np.where(has_level, integrity_level(down, ON_DEMAND), np.nan),
+        "high_demand_integrity_level": np.where(
+            has_level, integrity_level(rate_per_h, PER_HOUR), np.nan
+        ),
     }
 
 
@@ -134,7 +137,7 @@ def _headline(inputs: SchemeInputs, values: dict[str, Any]) -> list[dict[str, An
     models = [str(name) for name in values.get("model", []) if name not in factors]
     figures = [("failure_probability", {"model": name}) for name in models[:_MOST_HEADLINES]]
     if inputs.is_uncertain:
-        figures.append(("mean_failure_probability", {"model": models[0]}))
+        figures.append(("mean_failure_probability", {"model": inputs.uncertain_tops[0]}))
     if inputs.rejection:
         figures.append(("arming_output_mw", {}))
     for variable, dim in (("hazard_per_year", "hazard"), ("equipment_unavailability", "equipment")):

@@ -97,11 +97,12 @@ def report(source: Source) -> Report:
 def _answer(result: xr.Dataset) -> Iterator[str]:
     named = [each for each in result.attrs["headline"] if each["variable"] == "failure_probability"]
     for own in (result.sel(each["at"]) for each in named):
-        level = int(own.integrity_level)
+        level = float(own.integrity_level)
         told = (
             f"{own.model.item()} is failed with a probability of {number(own.failure_probability)}"
         )
-        told += f", which meets {f'SIL {level}' if level else 'no integrity level'} in low demand."
+        met = f"SIL {level:.0f}" if level else "no integrity level"
+        told += "." if np.isnan(level) else f", which meets {met} in low demand."
         if has(own, "criticality") and own.criticality.max() > 0:
             worst = own.isel(event=np.nanargmax(own.criticality.values))
             share = 100 * float(worst.criticality)

@@ -108,14 +108,14 @@ def _blame(result: xr.Dataset, top: xr.Dataset) -> Iterator[SummaryTable]:
 
 
 def uncertainty(result: xr.Dataset) -> str:
-    top = result.isel(model=0)
+    top = result.isel(model=np.argmax(result.mean_failure_probability_stderr.values > 0))
     low, _, high = (number(each, 2) for each in top.failure_probability_quantile)
     told = (
         f"Over {counted(int(result.samples), 'sample')} of the uncertain rates, "
         f"{top.model.item()} is failed with a mean probability of "
         f"{shown(top, 'mean_failure_probability')}, and in 90 % of them between {low} and {high}."
     )
-    if reached := int(top.integrity_level):
+    if reached := int(top.integrity_level.fillna(0)):
         chance = shown(top.sel(level=reached), "level_probability")
         told += f" It meets SIL {reached} with a probability of {chance}."
     return told

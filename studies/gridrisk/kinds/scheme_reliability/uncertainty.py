@@ -73,9 +73,12 @@ def sampled_figures(
     quantiles = np.array([quantiles_with_errors(each, _QUANTILES) for each in samples])
     levels = [integrity_level(each, ON_DEMAND) for each in samples]
     meets = np.array([[(each >= level).mean() for level in LEVELS] for each in levels])
+    meets[np.isin([top.name for top in inputs.tops], inputs.without_level)] = np.nan
+    # From the first sample, so that a top with no uncertain rate has no error at all.
+    deviations = (samples - samples[:, :1]).std(axis=1, ddof=1)
     by_top: dict[str, Floats] = {
         "mean_failure_probability": samples.mean(axis=1),
-        "mean_failure_probability" + STDERR: samples.std(axis=1, ddof=1) / np.sqrt(count),
+        "mean_failure_probability" + STDERR: deviations / np.sqrt(count),
         "mean_failure_probability" + BY_BATCH: (moments[..., 1] / moments[..., 0]).T,
         "failure_probability_quantile": quantiles[:, 0],
         "failure_probability_quantile" + STDERR: quantiles[:, 1],
