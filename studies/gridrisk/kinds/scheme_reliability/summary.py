@@ -98,7 +98,7 @@ def _blame(result: xr.Dataset, top: xr.Dataset) -> Iterator[SummaryTable]:
             counted(int(count), "minimal cut set") if count < 1e15 else f"{count:.3g} cut sets"
         )
         yield SummaryTable(
-            title=f"The likeliest of its {count_told}",
+            title=f"The likeliest of its {count_told}" if count > 1 else "Its one minimal cut set",
             headers=["Cut set", "Probability"],
             rows=[
                 (result.cut_set_events[at].item(), number(result.cut_set_probability[at]))
