@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from gridrisk.errors import InputError, RunError
 
 if TYPE_CHECKING:
+    from gridrisk.fitting.api import fit
     from gridrisk.inputs.network import read_network
     from gridrisk.report.api import export, figures, tables, write_report
     from gridrisk.service.handle import Handle
@@ -23,6 +24,7 @@ __all__ = [
     "Study",
     "export",
     "figures",
+    "fit",
     "load_study",
     "open_result",
     "read_network",
@@ -40,6 +42,7 @@ _HOMES = {
     "Study": "gridrisk.study",
     "export": "gridrisk.report.api",
     "figures": "gridrisk.report.api",
+    "fit": "gridrisk.fitting.api",
     "load_study": "gridrisk.study",
     "open_result": "gridrisk.service.stored",
     "read_network": "gridrisk.inputs.network",

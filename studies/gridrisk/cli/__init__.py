@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import gridrisk
-from gridrisk.cli import clusters, reports, results, runs, studies
+from gridrisk.cli import clusters, fit, reports, results, runs, studies
 from gridrisk.errors import InputError, RunError, counted
 
 BAD_INPUT, FAILED_RUN = 2, 1
@@ -19,7 +19,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for command in (
-    *(runs.run, studies.init, studies.check, studies.examples),
+    *(runs.run, studies.init, studies.check, studies.examples, fit.fit),
     *(runs.submit, runs.status, runs.cancel, runs.resume),
     *(results.show, results.query, results.compare, reports.report, reports.export),
 ):
