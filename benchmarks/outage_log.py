@@ -71,7 +71,7 @@ def processor_s():
 
 
 def rows(folder, stages):
-    for at, options in enumerate(("", "--cluster inline", "--set outage-log.cascades.rule=window")):
+    for at, options in enumerate(("", "--cluster inline")):
         before, out = processor_s(), folder / f"{at}.zarr"
         seconds, peak = measure(str(folder), "--out", str(out), *options.split())
         result = gridrisk.open_result(out)

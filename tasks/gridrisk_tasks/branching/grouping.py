@@ -8,7 +8,7 @@ from gridrisk_tasks.arrays import Floats, Ints
 def cascades_by_gap(start_min: Ints, gap_min: int) -> Ints:
     """Dobson's rule: a new cascade begins after more than `gap_min` in which no outage started."""
     minutes, minute = np.unique(start_min, return_inverse=True)
-    return np.cumsum(np.diff(minutes, prepend=minutes[:1]) > gap_min)[minute]
+    return np.cumsum(np.diff(minutes, prepend=minutes[:1]) > gap_min, dtype=np.int64)[minute]
 
 
 def cascades_by_window(

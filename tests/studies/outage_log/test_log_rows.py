@@ -228,6 +228,14 @@ def test_circuits_may_share_a_name_in_the_list(tmp_path):
         read(tmp_path, log + "2021-05-02 10:00,North,\n" * 2, listed, elements="lines.csv")
 
 
+def test_the_list_has_no_totals_and_its_days_bind(tmp_path):
+    listed = {"lines": "line,km,retired\nNorth,5,2021-04-30\nTotal,5,\n"}
+    with pytest.raises(
+        InputError, match=r"(?s)row 3: Total would.*row 2: North was not in service"
+    ):
+        read(tmp_path, "start,line\n2021-05-01 10:00,North\n", listed, elements="lines.csv")
+
+
 @pytest.mark.parametrize("clock", ["00:00:00", "12:00"])
 def test_a_fixed_hour_is_no_time_of_day(tmp_path, clock):
     rows = [f"2021-05-{day} {clock},2021-05-{day + 1} 00:00" for day in range(10, 20)]

@@ -23,6 +23,7 @@ _DAYS = (
     Column("first_day", Holds.TIME, ("in service", "in service date", "commissioned")),
     Column("last_day", Holds.TIME, ("retired", "retirement date", "decommissioned")),
 )
+_TOTALS = ("total", "totals", "grand total", "subtotal", "sum")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -93,6 +94,8 @@ def _of_row(
     )
     if bool(first) != bool(second) and not row.refused:
         raise NoMatchError("it has only one of from_bus and to_bus. Give both, or neither.")
+    if name.casefold().rstrip(":") in _TOTALS and not first:
+        raise NoMatchError(f"{name} would count as an element that never fails. Remove the row.")
     naming: Naming = (name, first, second, circuit, third)
     branch = catalogue.branch_in(naming)
     known = of_grid.get(branch.label, Element()) if branch else Element()

@@ -18,7 +18,11 @@ def branch_values(inputs: LogInputs, exposure: Exposure, notices: list[str]) -> 
     own = outages.take(outages.of_class("lasting") & outages.is_counted)
     count, hours, ended = (
         sum_by(own.element, each, len(elements))
-        for each in (np.ones(len(own)), np.nan_to_num(own.duration_s) / HOUR_S, own.has_ended * 1.0)
+        for each in (
+            np.ones(len(own)),
+            np.nan_to_num(own.duration_s) / HOUR_S,
+            own.has_ended.astype(float),
+        )
     )
     is_current = elements.last_day >= inputs.period.last_day
     is_listed = (elements.branch != "") & is_current
@@ -81,7 +85,7 @@ def _estimates(
         return expected, expected_h, np.zeros(len(count))
     if method == "own":
         rate = np.divide(count, years, out=expected, where=years > 0)
-        return rate, np.divide(hours, ended, out=expected_h, where=ended > 0), (years > 0) * 1.0
+        return rate, np.divide(hours, ended, out=expected_h, where=ended > 0), np.sign(years)
     rate, weight = blended_rates(count, years, expected)
     # The peers' mean counts as one more outage.
     return rate, (hours + expected_h) / (ended + 1), weight

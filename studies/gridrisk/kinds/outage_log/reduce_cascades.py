@@ -88,7 +88,7 @@ def _on_grid(inputs: LogInputs, initial: Ints, later: Ints) -> dict[str, Any]:
         "grid_branch": labels,
         **{
             f"grid_branch_{name}_outages": np.where(
-                is_covered, sum_by(of_element, each * 1.0, len(known))[of_branch], np.nan
+                is_covered, sum_by(of_element, each.astype(float), len(known))[of_branch], np.nan
             )
             for name, each in (("initial", initial), ("later", later))
         },

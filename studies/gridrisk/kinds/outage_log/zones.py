@@ -32,7 +32,7 @@ def _in_utc(written: Floats, zone: str, is_first_pass: bool, skipped: str) -> Fl
 
 def midnights(days: Floats | Ints, zone: str | None) -> Floats:
     """When each day begins, given as days from 1970."""
-    written = days * float(DAY_S)
+    written = days.astype(np.float64) * DAY_S
     return _in_utc(written, zone, True, "shift_forward") if zone else written
 
 

@@ -142,7 +142,7 @@ def _borel_tanner(initial: Floats, found: Interval, sizes: Ints, largest: int) -
 
 def _galton_watson(simulated: Simulated) -> dict[str, Any]:
     """The errors are those of the simulation alone."""
-    values = {}
+    values: dict[str, Any] = {}
     names = ("galton_watson_probability", "galton_watson_exceedance")
     for name, share in zip(names, simulated.counts / simulated.samples, strict=True):
         values |= {name: share, name + STDERR: np.sqrt(share * (1 - share) / simulated.samples)}
