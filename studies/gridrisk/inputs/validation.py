@@ -50,6 +50,8 @@ def _explain(model: type[BaseModel], path: list[str], error: Any) -> str:
 
 def _suggest_key(model: type[BaseModel], path: list[str]) -> str:
     keys = [_as_named(key, path) for key in _keys(model)]
+    # The tables of the kind itself come before those that it shares with others.
+    keys.sort(key=lambda key: key[0] not in model.__annotations__)
     beside = [key[-1] for key in keys if key[:-1] == path[:-1]]
     if elsewhere := [key for key in keys if key[-1] == path[-1]]:
         table = ".".join(elsewhere[0][:-1])

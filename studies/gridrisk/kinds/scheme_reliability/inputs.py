@@ -1,6 +1,6 @@
 """Reading and checking everything that a scheme-reliability study names."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -58,14 +58,17 @@ class SchemeInputs:
         return names + [m.name for m in self.models if self.mission_h is None and m.dead_ends]
 
 
-def load(options: SchemeTables, reading: Reading) -> SchemeInputs:
-    findings = reading.findings
+def load(
+    options: SchemeTables, reading: Reading, further: Sequence[tuple[str, str]] = ()
+) -> SchemeInputs:
+    """`further` are the keys of another kind of study that name a model, each with that name."""
+    findings, references = reading.findings, [*_references(options), *further]
     try:
         parts = load_parts(options, reading)
     except InputError as error:
         findings.problems.extend(error.problems)
         findings.stop_at_problems()
-    tops = load_tops(options, parts, [name for _, name in _references(options)], reading)
+    tops = load_tops(options, parts, [name for _, name in references], reading)
     models, rejection, matrix = load_models(options, parts, reading), None, None
     with findings.collecting():
         if options.generation_rejection:
@@ -76,7 +79,7 @@ def load(options: SchemeTables, reading: Reading) -> SchemeInputs:
         elif options.risk_matrix != MatrixOptions():
             findings.notice("There are no [hazards], so [risk_matrix] has no effect.")
     findings.stop_at_problems()
-    if not (tops or models or rejection or matrix or options.equipment):
+    if not (tops or models or rejection or matrix or options.equipment or further):
         raise InputError(
             f"{reading.study.name}: there is nothing to assess. Add [logic], [markov], [hazards], "
             f"[generation_rejection], [equipment] or {KEY}.open_psa."
@@ -92,7 +95,7 @@ def load(options: SchemeTables, reading: Reading) -> SchemeInputs:
         rejection=rejection,
         matrix=matrix,
     )
-    _check_references(inputs, reading)
+    _check_references(inputs, references, reading)
     _check_events(inputs, reading)
     return inputs
 
@@ -108,7 +111,9 @@ def _references(options: SchemeTables) -> Iterator[tuple[str, str]]:
                 yield f"{key}.{field}", name
 
 
-def _check_references(inputs: SchemeInputs, reading: Reading) -> None:
+def _check_references(
+    inputs: SchemeInputs, references: list[tuple[str, str]], reading: Reading
+) -> None:
     has_frequency = {
         top.name: top.structure.is_monotone and any(top.events.has_rate) for top in inputs.tops
     }
@@ -116,12 +121,12 @@ def _check_references(inputs: SchemeInputs, reading: Reading) -> None:
         has_frequency |= dict.fromkeys(
             [model.name, *(f"{model.name}.{c}" for c in model.classes)], True
         )
-    for key, name in _references(inputs.options):
+    for key, name in references:
         if name not in has_frequency:
             known = [*has_frequency, *inputs.parts.places]
             advice = suggest(name, known) if known else "Give a number, without quotes."
             reading.refuse_option(key, f"is {name}, but there is no such model. {advice}")
-        elif not (key.endswith(_PROBABILITY) or has_frequency[name]):
+        elif not (key.endswith("probability") or has_frequency[name]):
             told = f"is {name}, which has no frequency, since it has no rates or is not monotone."
             reading.refuse_option(key, told)
 

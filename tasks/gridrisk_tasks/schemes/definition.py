@@ -1,0 +1,120 @@
+"""The one definition of a scheme. Places are rows of the energised network."""
+
+from dataclasses import dataclass
+from enum import IntEnum, StrEnum
+from functools import cached_property
+
+from gridrisk_tasks.schemes.expressions import (
+    OUTAGES,
+    TRUE,
+    AllOf,
+    AnyOf,
+    Expression,
+    Not,
+    Quantity,
+)
+
+
+class Mode(IntEnum):
+    """How an armed scheme behaves. The first four are its answers to a call."""
+
+    WORKS = 0
+    FAILS = 1
+    PARTIAL = 2
+    LATE = 3
+    UNBIDDEN = 4
+
+
+class Verb(StrEnum):
+    TRIP = "trip"
+    RUN_BACK = "run_back"
+    SHED = "shed"
+    OPEN = "open"
+    SWITCH_SHUNT = "switch_shunt"
+
+
+class Measure(StrEnum):
+    MW = "mw"
+    TO_MW = "to_mw"
+    SHARE = "share"
+    MVAR = "mvar"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Action:
+    verb: Verb
+    targets: tuple[int, ...]
+    """In the order given: units to trip or run back, branches to open, and otherwise buses."""
+    when: Expression = TRUE
+    measure: Measure | None = None
+    amount: Expression | None = None
+    """With none, the action takes its targets whole."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Scheme:
+    name: str
+    armed: Expression = TRUE
+    trigger: Expression
+    """As it was written. What calls the scheme is `call`."""
+    delay_s: float = 0.1
+    actions: tuple[Action, ...]
+    failure_probability: float = 0.0
+    partial_probability: float = 0.0
+    late_probability: float = 0.0
+    """These three are of a call, and exclude each other."""
+    partial_share: float = 0.5
+    late_by_s: float = 90.0
+    unbidden_probability: float = 0.0
+    """That an event which does not call it sets it off."""
+    unbidden_per_year: float = 0.0
+    """With no event at all, in a year of being armed."""
+    restore_h: float | None = None
+    unbidden_restore_h: float | None = None
+    extra_units: tuple[int, ...] = ()
+    extra_branches: tuple[int, ...] = ()
+    """What a failure loses besides its targets, where no cascade is simulated."""
+    switching_h: float | None = None
+
+    @cached_property
+    def cause(self) -> str:
+        """Of its events in a cascade."""
+        return f"scheme {self.name}"
+
+    @cached_property
+    def call(self) -> Expression:
+        """The trigger, but an outage from before the event calls no scheme by itself.
+
+        A trigger that held already must also hold with the new outages alone.
+        """
+        if not any(each.sort in OUTAGES and not each.is_before for each in self.trigger.quantities):
+            return self.trigger
+        is_new = Not(parts=(self.trigger.rewritten(lambda each: each.earlier),))
+        return AllOf(parts=(self.trigger, AnyOf(parts=(self.trigger.rewritten(_if_new), is_new))))
+
+    @property
+    def call_probabilities(self) -> dict[Mode, float]:
+        """Of each answer to a call."""
+        faults = {
+            Mode.FAILS: self.failure_probability,
+            Mode.PARTIAL: self.partial_probability,
+            Mode.LATE: self.late_probability,
+        }
+        return {Mode.WORKS: max(1 - sum(faults.values()), 0.0), **faults}
+
+    @property
+    def quantities(self) -> tuple[Quantity, ...]:
+        """All that it reads, each once."""
+        own = [part for each in self.actions for part in (each.when, each.amount) if part]
+        return Expression(parts=(self.armed, self.call, *own)).quantities
+
+    def targets(self, *verbs: Verb) -> tuple[int, ...]:
+        """Of all its actions with these verbs, whatever their conditions."""
+        own = (at for each in self.actions if each.verb in verbs for at in each.targets)
+        return tuple(dict.fromkeys(own))
+
+
+def _if_new(quantity: Quantity) -> Expression:
+    if quantity.sort in OUTAGES and not quantity.is_before:
+        return AllOf(parts=(quantity, Not(parts=(quantity.earlier,))))
+    return quantity
