@@ -32,6 +32,12 @@ class OutageFlows(Columns):
     deficit_mw: Floats
     """How far the islands' output exceeds their capacity."""
     used_newton: Flags
+    island: Ints
+    """As in `Situations`."""
+    slack_mw: Floats
+    """At each slack bus: what its island's units add."""
+    acts: Floats
+    """By case and scheme: when it acted, and by how much."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -85,6 +91,9 @@ def outage_flows(
         pickup_mw=np.maximum(slack_mw, 0).sum(axis=1),
         deficit_mw=np.maximum(slack_mw - situations.spare_mw, 0).sum(axis=1),
         used_newton=used_newton,
+        island=situations.island,
+        slack_mw=slack_mw,
+        acts=np.zeros((len(status), 0, 0)),
     )
 
 

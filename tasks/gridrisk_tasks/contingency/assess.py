@@ -25,6 +25,7 @@ class Outcomes(Scores):
     pickup_mw: Floats
     deficit_mw: Floats
     used_newton: Flags
+    acts: Floats
 
     @property
     def total_severity(self) -> Floats:
@@ -122,4 +123,5 @@ def _outcomes(flows: OutageFlows, scores: Scores) -> Outcomes:
         pickup_mw=flows.pickup_mw,
         deficit_mw=flows.deficit_mw,
         used_newton=flows.used_newton,
+        acts=flows.acts,
     )

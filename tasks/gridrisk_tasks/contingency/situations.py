@@ -5,6 +5,7 @@ there, and otherwise the bus with most capacity, the first of equals. That bus h
 A DC link stops if either of its ends is dead.
 """
 
+import copy
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -65,6 +66,23 @@ class Islander:
         self.cuts = Cuts(network, np.append(_first_dead_buses(self.intact), self.slack_buses))
         # The intact network's slack buses keep their task for as long as they can.
         self._supply.is_reference[self.slack_buses] = True
+
+    @property
+    def slack_weight(self) -> Floats:
+        """By unit. Where an island's are all 0, its slack bus balances it alone."""
+        return self._supply.weight
+
+    def rescheduled(self, network: Network, is_held: Flags) -> "Islander":
+        """For the same wires with other loads and outputs. A unit that is held has none to add."""
+        own, supply, units = copy.copy(self), self._supply, network.units
+        own.network = network
+        own._supply = supply._replace(
+            load_mva=network.buses.load_mw + 1j * network.buses.load_mvar,
+            output_mva=units.output_mw + 1j * units.output_mvar,
+            capacity_mw=np.where(is_held, units.output_mw, supply.capacity_mw),
+            weight=np.where(is_held, 0.0, supply.weight),
+        )
+        return own
 
     def situations(self, outages: Outages) -> Situations:
         branches, elements = len(self.network.branches), len(self.network.units)

@@ -103,6 +103,12 @@ class Scheme:
         return {Mode.WORKS: max(1 - sum(faults.values()), 0.0), **faults}
 
     @property
+    def is_random(self) -> bool:
+        """Whether one event can bring out more modes than one."""
+        is_unsure = max(self.call_probabilities.values()) < 1
+        return is_unsure or 0 < self.unbidden_probability < 1
+
+    @property
     def quantities(self) -> tuple[Quantity, ...]:
         """All that it reads, each once."""
         own = [part for each in self.actions for part in (each.when, each.amount) if part]

@@ -52,6 +52,8 @@ def orders_of(scheme: Scheme, read: Provider, plant: Plant, share: float = 1.0) 
         if not (action.targets and action.when.value(read)):
             continue
         amount = float(action.amount.value(read)) if action.amount else np.inf
+        if np.isnan(amount):  # It reads a grid that has no load flow.
+            continue
         targets = np.array(action.targets)
         match action.verb:
             case Verb.TRIP:

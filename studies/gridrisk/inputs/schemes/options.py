@@ -12,6 +12,9 @@ from gridrisk.kinds.scheme_reliability.option_types import Frequency, Hours, Nam
 from gridrisk.options import OneOrMany, Options, StudyOptions, TableFile
 from gridrisk_tasks.schemes.definition import Measure, Scheme, Verb
 
+OF_A_CALL = ("failure_probability", "partial_probability", "late_probability")
+FIGURES = (*OF_A_CALL, "unbidden_probability", "unbidden_per_year")
+MODEL_TABLES = ("component_table", "components", "logic", "markov", models.KEY)
 _MEASURES = {
     Verb.TRIP: (None, Measure.MW),
     Verb.RUN_BACK: (Measure.MW, Measure.TO_MW, Measure.SHARE),

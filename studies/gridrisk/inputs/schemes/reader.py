@@ -7,10 +7,15 @@ from gridrisk.inputs.equipment import NoMatchError
 from gridrisk.inputs.grid import Grid
 from gridrisk.inputs.reading import Reading
 from gridrisk.inputs.schemes.doubts import doubts_about
-from gridrisk.inputs.schemes.figures import OF_A_CALL, load_figures
+from gridrisk.inputs.schemes.figures import load_figures
 from gridrisk.inputs.schemes.language import parse_condition, parse_number
 from gridrisk.inputs.schemes.names import Names
-from gridrisk.inputs.schemes.options import ActionOptions, SchemeOptions, StudyWithSchemes
+from gridrisk.inputs.schemes.options import (
+    OF_A_CALL,
+    ActionOptions,
+    SchemeOptions,
+    StudyWithSchemes,
+)
 from gridrisk.inputs.schemes.scanner import LanguageError, plain_label
 from gridrisk_tasks.schemes.definition import Action, Measure, Scheme, Verb
 from gridrisk_tasks.schemes.expressions import TRUE, Constant, Expression

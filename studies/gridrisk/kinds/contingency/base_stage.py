@@ -8,6 +8,7 @@ from gridrisk_cluster.plan import Array, Batch, Gathered, Stage
 from gridrisk_tasks.contingency.assess import Assessor
 from gridrisk_tasks.contingency.base_case import BaseCase, NoBaseCaseError, solve_base_case
 from gridrisk_tasks.contingency.solver import outage_solver
+from gridrisk_tasks.schemes.outage_solver import SchemedSolver
 
 BASE_CASE = "base-case"
 _OUTPUTS = {
@@ -33,7 +34,8 @@ def gathered_base(raw: Gathered) -> BaseCase:
 
 def gathered_assessor(inputs: ContingencyInputs, raw: Gathered) -> Assessor:
     solver = outage_solver(inputs.network, inputs.rules, gathered_base(raw))
-    return Assessor(solver, inputs.emergency, inputs.options.least_worsening)
+    judged = SchemedSolver(solver, inputs.schemes) if inputs.schemes else solver
+    return Assessor(judged, inputs.emergency, inputs.options.least_worsening)
 
 
 def _inputs_alone(inputs: ContingencyInputs, _: Gathered) -> ContingencyInputs:

@@ -16,6 +16,7 @@ from gridrisk_tasks.contingency.base_case import Rules
 from gridrisk_tasks.contingency.limits import Limits
 from gridrisk_tasks.contingency.outages import Outages
 from gridrisk_tasks.network.model import Network
+from gridrisk_tasks.schemes.definition import Scheme
 
 INTACT = "intact"
 
@@ -36,6 +37,7 @@ class ContingencyInputs:
     singles: Ints
     """The elements that go out alone, and at a depth of 2 in pairs."""
     listed: tuple[ListedContingency, ...]
+    schemes: tuple[Scheme, ...] = ()
 
     @property
     def rules(self) -> Rules:
@@ -68,6 +70,11 @@ class ContingencyInputs:
             elif not (each.elements or each.windings):
                 probability[case] = 0
         return probability
+
+    @property
+    def solves_each_pair(self) -> bool:
+        """Or else, in DC with no schemes, a pair's flows follow from those of its two outages."""
+        return self.rules.is_ac or bool(self.schemes)
 
     @property
     def pairs(self) -> int:
@@ -109,6 +116,7 @@ def describe(inputs: ContingencyInputs) -> list[str]:
         f"{counted(len(network.units), 'unit')}.",
         describe_flow(options.flow, options.slack, options.reactive_limits),
         f"{work or 'The intact network alone'}, with {counted(monitored, 'rating')} monitored.",
+        *([f"{counted(len(inputs.schemes), 'scheme')}."] if inputs.schemes else []),
     ]
 
 

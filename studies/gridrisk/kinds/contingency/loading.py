@@ -8,6 +8,7 @@ from gridrisk.inputs.grid import Grid, load_grid
 from gridrisk.inputs.psse_lists.contingencies import is_con_file, load_con_file
 from gridrisk.inputs.reading import Reading
 from gridrisk.inputs.reliability import OutageData, load_outage_data
+from gridrisk.inputs.schemes import load_schemes
 from gridrisk.kinds.contingency.choosing import choose_limits, choose_singles
 from gridrisk.kinds.contingency.inputs import INTACT, ContingencyInputs
 from gridrisk.kinds.contingency.options import ContingencyOptions, ContingencyStudy
@@ -26,6 +27,7 @@ def load(study: ContingencyStudy, reading: Reading) -> ContingencyInputs | None:
     is_usable = grid is not None and _check_network(grid, options, reading)
     data = load_outage_data(study.reliability, grid, reading)
     contingencies = load_list(options.contingencies, grid, reading)
+    schemes = load_schemes(study, grid, reading, is_ac=options.flow == "ac")
     if grid is None or data is None or not is_usable:
         return None
     normal, emergency = choose_limits(study, grid, reading)
@@ -38,6 +40,7 @@ def load(study: ContingencyStudy, reading: Reading) -> ContingencyInputs | None:
         emergency=emergency,
         unavailability=np.append(data.branch_unavailability, data.units.forced_outage_rate),
         singles=singles,
+        schemes=schemes,
         listed=tuple(each for each in contingencies if not each.repeats(alone, options.depth)),
     )
     _check_names(inputs, reading)
@@ -95,10 +98,11 @@ def _check_names(inputs: ContingencyInputs, reading: Reading) -> None:
 
 def _check_size(inputs: ContingencyInputs, reading: Reading) -> None:
     options, network = inputs.options, inputs.network
-    if inputs.pairs > (most := MOST_PAIRS[options.flow]):
+    if inputs.pairs > (most := MOST_PAIRS["ac" if inputs.solves_each_pair else "dc"]):
+        how = "with schemes" if inputs.schemes else f"in {options.flow.upper()}"
         reading.refuse_option(
             "contingency.outage_depth",
-            f"of 2 makes {inputs.pairs:,} double outages, and the limit in {options.flow.upper()} "
+            f"of 2 makes {inputs.pairs:,} double outages, and the limit {how} "
             f"is {most:,}. Narrow [contingency.open] and [contingency.trip].",
         )
     cases = len(inputs.outages) + inputs.detailed_pairs

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from gridrisk.inputs.schemes import StudyWithSchemes
 from gridrisk.options import (
     BranchSelection,
     Name,
@@ -11,7 +12,6 @@ from gridrisk.options import (
     OneOrMany,
     Options,
     ReliabilityOptions,
-    StudyOptions,
     TableFile,
 )
 
@@ -59,7 +59,7 @@ class ContingencyOptions(OutageOptions):
     keep_flows: bool = False
 
 
-class ContingencyStudy(StudyOptions):
+class ContingencyStudy(StudyWithSchemes):
     network: NetworkOptions
     reliability: ReliabilityOptions = ReliabilityOptions()
     contingency: ContingencyOptions = ContingencyOptions()

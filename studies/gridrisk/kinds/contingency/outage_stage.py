@@ -14,6 +14,7 @@ from gridrisk_tasks.contingency.assess import Assessment, Assessor
 from gridrisk_tasks.contingency.limits import Breach, Watch
 from gridrisk_tasks.contingency.outages import Outages
 from gridrisk_tasks.lanes import LANES
+from gridrisk_tasks.schemes.outage_solver import ACTS
 
 OUTAGES = "outages"
 # What a case costs for each bus, roughly. It only sizes batches, to a second or two.
@@ -41,6 +42,10 @@ OUTCOMES = Table(
 _VIOLATIONS = Table(
     {"case": "int64", "gauge": "int64", "reading": "float64", "severity": "float64"},
     "the most severe violations of each case",
+)
+_ACTS = Table(
+    {"case": "int64", "scheme": "int64", **dict.fromkeys(ACTS, "float64")},
+    "each operation of a scheme",
 )
 _FLOW_OUTPUTS = {
     "flow_mw": Array(("branch",), "MW", "flow at the from end"),
@@ -81,6 +86,7 @@ def listing_stage(
             "violations": _VIOLATIONS,
             **WATCH_OUTPUTS,
             **(_FLOW_OUTPUTS if inputs.options.keep_flows else {}),
+            **({"acts": _ACTS} if inputs.schemes else {}),
         },
     )
 
@@ -126,6 +132,8 @@ def _assess_batch(listing: Listing, batch: Batch) -> dict[str, Any]:
     if options.keep_flows:
         outputs["flow_mw"] = np.full((len(batch.cases), len(network.branches)), np.nan)
         outputs["voltage_pu"] = np.full((len(batch.cases), len(network.buses)), np.nan)
+    if listing.inputs.schemes:
+        outputs["acts"] = {name: [] for name in _ACTS.columns}
     if not len(cases):
         return outputs
     assessment = listing.assessor.assess(
@@ -138,6 +146,12 @@ def _assess_batch(listing: Listing, batch: Batch) -> dict[str, Any]:
     )
     for name in outputs.keys() & _FLOW_OUTPUTS.keys():
         outputs[name][: len(cases)] = getattr(assessment, name)
+    if listing.inputs.schemes:
+        acts = assessment.outcomes.acts
+        row, scheme = np.nonzero(~np.isnan(acts[:, :, 0]))
+        outputs["acts"] = dict(
+            zip(_ACTS.columns, (cases[row], scheme, *acts[row, scheme].T), strict=True)
+        )
     return outputs | {"outcomes": _as_rows(assessment), "violations": vars(assessment.violations)}
 
 

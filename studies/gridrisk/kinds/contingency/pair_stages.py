@@ -80,7 +80,7 @@ def detailed_pairs(inputs: ContingencyInputs, raw: Gathered) -> Outages:
 def _tiling(inputs: ContingencyInputs) -> tuple[int, int, int]:
     """The elements along a tile's side, the number of tiles, and how many make a batch."""
     branches = len(inputs.network.branches)
-    if inputs.rules.is_ac:
+    if inputs.solves_each_pair:
         side, in_a_batch = isqrt(cases_in_a_second(inputs)), 1
     else:
         side = LANES * max(min(_PATTERN_VALUES // branches, _MOST_SIDE) // LANES, 1)

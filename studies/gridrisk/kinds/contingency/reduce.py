@@ -18,6 +18,7 @@ from gridrisk.kinds.contingency.reduce_cases import (
     gather_cases,
     kept_flows,
 )
+from gridrisk.kinds.contingency.schemes import SCHEME_VARIABLES, scheme_cautions, scheme_values
 from gridrisk.kinds.contingency.variables import CATALOGUE, KEPT_FLOWS
 from gridrisk.kinds.variables import build_dataset
 from gridrisk_cluster.plan import Gathered
@@ -63,14 +64,18 @@ def reduce(inputs: ContingencyInputs, raw: Gathered) -> xr.Dataset:
         **by_violation(inputs, raw, cases, found),
         **(kept_flows(inputs, raw, cases) if options.keep_flows else {}),
     }
-    result = build_dataset(CATALOGUE | (KEPT_FLOWS if options.keep_flows else {}), values)
+    described, notices = CATALOGUE | (KEPT_FLOWS if options.keep_flows else {}), []
+    if inputs.schemes:
+        values |= scheme_values(inputs, raw, len(cases.label), assessor)
+        described, notices = described | SCHEME_VARIABLES, list(scheme_cautions(inputs, assessor))
+    result = build_dataset(described, values)
     return result.assign_attrs(
         headline=[{"variable": name, "at": {}} for name in _HEADLINE],
         flow=options.flow,
         slack=options.slack,
         reactive_limits=options.reactive_limits,
         outage_depth=options.depth,
-        notices=list(_cautions(inputs, result)),
+        notices=[*_cautions(inputs, result), *notices],
     )
 
 

@@ -9,6 +9,7 @@ import xarray as xr
 
 from gridrisk.errors import counted
 from gridrisk.kinds.contingency.inputs import INTACT
+from gridrisk.kinds.contingency.schemes import scheme_tables
 from gridrisk.kinds.contingency.summary import summarise
 from gridrisk.report import charts
 from gridrisk.report.content import Plot, Report, Source, Table, has, paragraphs, tabulate
@@ -115,6 +116,7 @@ def _tables(result: xr.Dataset) -> Iterator[Table]:
     ):
         if name != "buses" or has(result, "lowest_voltage_pu"):
             yield tabulate(result, name, title, headings, rank, _MOST_RANKED)
+    yield from scheme_tables(result)
     # Neither has a severity, so a ranking by risk would hide them.
     headings = {name: _OUTAGES[name] for name in ("contingency", "probability", "lost_load_mw")}
     for name, title, is_chosen, key in (

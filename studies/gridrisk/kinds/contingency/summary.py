@@ -6,6 +6,7 @@ import xarray as xr
 
 from gridrisk.errors import counted
 from gridrisk.kinds.contingency.inputs import INTACT, describe_flow
+from gridrisk.kinds.contingency.schemes import scheme_summary
 from gridrisk.report.summary import Summary, SummaryTable, figure
 
 _MOST_ROWS = 5
@@ -22,6 +23,7 @@ def summarise(result: xr.Dataset) -> Summary:
         _ranked(cases, worst, "severity", "Most severe (per cent beyond limits, summed)"),
         _ranked(cases, worst, "risk", "Highest risk (severity times probability)"),
         _lost_load(cases),
+        *scheme_summary(result),
     ]
     return [block for block in blocks if isinstance(block, str) or block.rows]
 
@@ -90,7 +92,7 @@ def _ranked(cases: pd.DataFrame, worst: pd.DataFrame, key: str, title: str) -> S
 def _lost_load(cases: pd.DataFrame) -> SummaryTable:
     losing = cases[cases.lost_load_mw > 0].nlargest(_MOST_ROWS, "lost_load_mw")
     return SummaryTable(
-        title="Most load cut off from every source",
+        title="Most load cut off from every source" + ", or shed" * ("shed_mw" in cases),
         headers=("Out", "MW", "Probability"),
         rows=[
             (label, figure(row.lost_load_mw), figure(row.probability))
