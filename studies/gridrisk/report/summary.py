@@ -36,8 +36,8 @@ def with_error(value: float, error: float | None) -> str:
     if error is None or not 0 < error < math.inf:
         return figure(value)
     decimals = 1 - math.floor(math.log10(error))
-    # An index such as 0.999998 needs its digits, where a small number is better with an exponent.
-    if decimals > (10 if abs(value) > 0.5 else 6):
+    # A sharp figure such as 0.9999982 needs its digits, where a tiny one needs an exponent.
+    if decimals > (10 if abs(value) >= 1e-4 else 6):
         return f"{figure(value)} \u00b1 {error:.1e}"
     shown = max(decimals, 0)
     return f"{round(value, decimals):,.{shown}f} \u00b1 {round(error, decimals):,.{shown}f}"

@@ -3,7 +3,7 @@
 A kind asks for it with the attribute `curves`: {"along": dimension, "variables": names}.
 """
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
@@ -66,7 +66,7 @@ def curves_plots(result: xr.Dataset) -> list[Plot]:
             axes.locator_params(axis="x", integer=data[along].dtype.kind == "i")
             axes.ticklabel_format(axis="y", useOffset=False)
         labels = [literal(point_name(result, point)) for point in points]
-        place_legend = {"loc": "outside lower center", "ncols": 3, "frameon": False}
+        place_legend: dict[str, Any] = {"loc": "outside lower center", "ncols": 3, "frameon": False}
         figure.legend(axes.get_lines(), labels, fontsize=SMALL, **place_legend)
 
     caption = "Bands, where there are any, are 95 % intervals."

@@ -16,7 +16,8 @@ def combine(axes: Sequence[Axis], points: Sequence[xr.Dataset]) -> xr.Dataset:
     if not axes:
         return points[0]
     dims, shape = _dimension_names(axes, points[0]), tuple(len(axis.labels) for axis in axes)
-    joined = {dim: _join(dim, points) for point in points for dim in point.dims}
+    own_dims = dict.fromkeys(dim for point in points for dim in point.dims)
+    joined = {dim: _join(dim, points) for dim in own_dims}
     variables: dict[Hashable, Any] = {
         dim: (dim, storable(axis.labels), {"units": "1", "long_name": f"swept {axis.key}"})
         for dim, axis in zip(dims, axes, strict=True)
@@ -67,7 +68,7 @@ def _stack(
     name: Hashable, model: xr.Variable, points: Sequence[xr.Dataset], joined: dict[Hashable, Any]
 ) -> np.ndarray:
     shape = tuple(len(joined[dim][0]) for dim in model.dims)
-    has_gaps = any(name not in point or point[name].shape != shape for point in points)
+    has_gaps = any(name not in point or point.variables[name].shape != shape for point in points)
     dtype = np.dtype(float) if has_gaps and model.dtype.kind in "iu" else model.dtype
     values = np.zeros((len(points), *shape), dtype=dtype)
     if dtype.kind in "fc":
@@ -75,7 +76,7 @@ def _stack(
     for index, point in enumerate(points):
         if name in point:
             places = [np.array(joined[dim][1][index], dtype=np.intp) for dim in model.dims]
-            values[index, ...][np.ix_(*places)] = point[name].values
+            values[index, ...][np.ix_(*places)] = point.variables[name].values
     return values
 
 
