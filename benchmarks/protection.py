@@ -7,17 +7,19 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import psutil
 from threadpoolctl import threadpool_limits
 
 import gridrisk
 from benchmarks.accuracy import print_table
-from gridrisk_tasks.protection.estimates import SHORTFALLS, shortfalls, sum_of
+from gridrisk_tasks.protection.estimates import SHORTFALLS, sum_of
 from gridrisk_tasks.protection.simulation import simulate
 from tests.support.plain_protection import PlainLoop
 
-STUDY, ROUNDS = "transformer-protection", 5
-RUNS, PLAIN_RUNS = 1_000_000, 10_000
+STUDY, ROUNDS = "transformer-protection", 21
+RUNS, PLAIN_RUNS = 200_000, 2000
+NORMAL_DURATIONS = {"protection.duration_distribution": "normal", "protection.duration_spread": 0.2}
 
 
 def timed(work, *arguments):
@@ -27,26 +29,26 @@ def timed(work, *arguments):
 
 
 def against_plain_python():
-    """The least time of each, by turns. Both give the counts of every period, and the blame."""
-    study = gridrisk.load_study(STUDY)
-    for case, point in zip(study.axes[0].labels, study.points, strict=True):
+    """Medians of short turns, since the machine's speed drifts. Both count, and blame, alike."""
+    study, varied = gridrisk.load_study(STUDY), gridrisk.load_study(STUDY, NORMAL_DURATIONS)
+    cases = dict(zip(study.axes[0].labels, study.points, strict=True))
+    for case, point in (cases | {"3, with normal durations": varied.points[-1]}).items():
         scheme = point.inputs.scheme
         simulate(scheme, 1, range(1))
-        rounds = [
-            (timed(simulate, scheme, 1, range(RUNS)), timed(PlainLoop(scheme).simulate, PLAIN_RUNS))
-            for _ in range(ROUNDS)
-        ]
-        (ours, sums), (theirs, counts) = (
-            min(own, key=lambda each: each[0]) for own in zip(*rounds, strict=True)
-        )
-        top, bottom = (counts.sum(axis=(0, 1)) @ sum_of(*s) for s in SHORTFALLS["reliability"])
+        loop, seconds, totals = PlainLoop(scheme), [], []
+        for turn in range(ROUNDS):
+            ours, sums = timed(simulate, scheme, turn, range(RUNS))
+            theirs, counts = timed(loop.simulate, PLAIN_RUNS)
+            seconds.append((ours / RUNS, theirs / PLAIN_RUNS))
+            totals.append((sums.totals.sum(axis=(0, 1)), counts.sum(axis=(0, 1))))
+        ours, theirs = np.array(seconds).T
+        top, bottom = (np.sum(totals, axis=0) @ sum_of(*s) for s in SHORTFALLS["reliability"])
         yield (
             case,
-            f"{RUNS / ours:,.0f}",
-            f"{PLAIN_RUNS / theirs:,.0f}",
-            f"{RUNS / ours * theirs / PLAIN_RUNS:.0f}",
-            f"{1 - shortfalls(sums, scheme)['reliability'].value[-1]:.4f}",
-            f"{1 - top / bottom:.4f}",
+            f"{1 / np.median(ours):,.0f}",
+            f"{1 / np.median(theirs):,.0f}",
+            f"{np.median(theirs / ours):.0f}",
+            *(f"{each:.4f}" for each in 1 - top / bottom),
         )
 
 

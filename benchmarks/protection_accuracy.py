@@ -35,7 +35,7 @@ def published(result):
             yield "", name, *(f"{value:.2f}" for value in first), f"{last:.4f}"
 
 
-def coverage(seeds=300):
+def coverage(seeds=200):
     """The truth is taken as the mean of all the seeds."""
     overrides = {"protection.runs": 5000, "sweep.seed": list(range(seeds))}
     result = in_memory(gridrisk.load_study(STUDY, overrides))
@@ -44,7 +44,7 @@ def coverage(seeds=300):
         yield name, f"{100 * float((gap <= 1.96 * error).where(error > 0).mean()):.1f}"
 
 
-def fits(records=200, years=40.0):
+def fits(records=100, years=40.0):
     random = np.random.default_rng(1)
 
     def renewal(law):
@@ -71,6 +71,9 @@ if __name__ == "__main__":
     print_table("The transformer, in per cent", ["Case, year", "", *INDICES], published(result))
     figure, gap = max(against_recomputed(result), key=lambda each: each[1])
     print(f"\nThe farthest from its recomputed value is {figure}, by {gap:.1f} joint errors.")
+    short = in_memory(gridrisk.load_study(STUDY, {"protection.maintenance.routine.duration_h": 0}))
+    last = short.isel(variant=-1, period=-1)
+    print(f"If maintenance took no time, the last security would be {per_cent(last, 'security')}.")
     print_table("95 % intervals that cover the truth, %", ["", "Covered"], coverage())
     headers = ["Drawn from", "Trend found", *PROCESSES]
     print_table("Records of about 40 events: what is chosen, %", headers, fits())

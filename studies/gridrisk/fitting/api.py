@@ -19,7 +19,14 @@ from gridrisk.inputs.study_file import StudyFile
 from gridrisk.inputs.validation import validate
 from gridrisk.kinds.protection.timing import read_process
 from gridrisk.options import TableSource
-from gridrisk_tasks.protection.fitting import PROCESSES, SIGNIFICANCE, Fit, choose, fit_process
+from gridrisk_tasks.protection.fitting import (
+    PROCESSES,
+    SIGNIFICANCE,
+    WORTH_A_PARAMETER,
+    Fit,
+    choose,
+    fit_process,
+)
 from gridrisk_tasks.protection.trend import LEAST_EVENTS, History, trend_of
 
 _DIGITS, _MOST_UNITS, _OLDEST_YEARS = 5, 10_000_000, 200
@@ -94,6 +101,9 @@ def _fitted(
     has_trend = trend is not None and trend.p_value < SIGNIFICANCE
     if has_trend and history.units == 1 and chosen.process != "power_law":
         findings.warning(f"{who} shows a trend, which a {chosen.process} process does not have.")
+    ageing = fits.get("power_law", chosen)
+    if not process and ageing.log_likelihood > chosen.log_likelihood + WORTH_A_PARAMETER:
+        findings.notice(f"{who} shows no sure trend, but is likelier under --process power_law.")
     if not _can_run(keys := _keys(chosen, history)):
         keys = _keys(chosen, None)
         findings.warning(f"{who} has been quiet for longer than its process makes likely.")

@@ -3,6 +3,7 @@
 Few sources have an arrival within a study, so a sorted list is quicker than a heap.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from gridrisk_tasks.streams import Word, next_word, scrambled
 
 Index = np.uint32
 """Unsigned, which spares every access the check for an index from the end."""
+Signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 
 
 @inlined_kernel
@@ -24,7 +26,7 @@ def schedule(zone: Any, source: int, time: float) -> None:
         for at in range(1, zone.queued):
             event = zone.queue[at]
             # Swapped by a mask, since no processor could foresee a branch here.
-            change = (event.source ^ source) & -np.int64(event.time <= time)
+            change = (event.source ^ source) & -Signed(event.time <= time)
             event.source, source = event.source ^ change, source ^ change
             event.time, time = max(event.time, time), min(event.time, time)
         zone.queue[zone.queued].time, zone.queue[zone.queued].source = time, source
@@ -55,15 +57,15 @@ def start_clocks(zone: Any) -> None:
             clock = zone.sources[at].clock
             clock.run = run
             start(clock, run ^ zone.keys[at])
-            schedule(zone, np.int64(at), next_arrival(clock, 0.0))
+            schedule(zone, Signed(at), next_arrival(clock, 0.0))
 
 
 @nested_kernel
 def start_anew(zone: Any, at: Index, time: float) -> None:
     """As good as new from `time`, whatever was due."""
     clock = zone.sources[at].clock
-    cancel(zone, np.int64(at))
+    cancel(zone, Signed(at))
     if clock.run != zone.run:  # It was quiet, so the first number of its stream is used up.
         clock.state, clock.run = scrambled(zone.run ^ zone.keys[at]), zone.run
     renew(clock, time)
-    schedule(zone, np.int64(at), next_arrival(clock, time))
+    schedule(zone, Signed(at), next_arrival(clock, time))

@@ -2,16 +2,14 @@
 
 from typing import Any
 
-import numpy as np
-
 from gridrisk_tasks.compiled import nested_kernel, pasted_kernel
-from gridrisk_tasks.protection.agenda import Index
+from gridrisk_tasks.protection.agenda import Index, Signed
 from gridrisk_tasks.protection.failures import repair
 from gridrisk_tasks.protection.records import HIDDEN, IN_REPAIR
 from gridrisk_tasks.streams import Word, stream, uniform
 
 # Not plain numbers, for each of which Numba would compile a kernel again.
-_ANY, _KNOWN = np.int64(HIDDEN), np.int64(IN_REPAIR)
+_ANY, _KNOWN = Signed(HIDDEN), Signed(IN_REPAIR)
 
 
 @nested_kernel
@@ -72,7 +70,7 @@ def _tipping_failure(zone: Any, structure: int) -> Index:
     On average each so gets its Shapley value, however the logic was written.
     """
     unsound, count = zone.unsound, zone.unsound_count
-    state = stream(zone.run, np.int64(zone.blamed), Word(0))
+    state = stream(zone.run, Signed(zone.blamed), Word(0))
     for place in range(count - 1):
         chance, state = uniform(state)
         other = place + int(chance * (count - place))

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from gridrisk_tasks.compiled import inlined_kernel, nested_kernel, pasted_kernel
-from gridrisk_tasks.protection.agenda import Index, cancel, schedule, start_anew
+from gridrisk_tasks.protection.agenda import Index, Signed, cancel, schedule, start_anew
 from gridrisk_tasks.protection.distributions import draw
 from gridrisk_tasks.protection.records import HIDDEN, IN_REPAIR, REPAIRS, SOUND
 from gridrisk_tasks.streams import Word, uniform
@@ -33,7 +33,7 @@ def fail(zone: Any, at: Index, luck: Word) -> None:
     zone.present.once |= effect.bears
     zone.present.decided |= effect.decides
     if failure.end > failure.first:
-        schedule(zone, ~np.int64(at), _found_by_checks(zone, failure))
+        schedule(zone, ~Signed(at), _found_by_checks(zone, failure))
 
 
 @pasted_kernel
@@ -65,7 +65,7 @@ def repair(zone: Any, period: Any, at: Index, since: float) -> float:
     period.counts[REPAIRS] += 1
     zone.began_repair = True
     if failure.end > failure.first:
-        cancel(zone, ~np.int64(at))
+        cancel(zone, ~Signed(at))
     if failure.clock.is_renewal:
         start_anew(zone, at, failure.repaired_at)
     return failure.repaired_at
@@ -80,8 +80,8 @@ def take_stock(zone: Any) -> None:
         at = zone.unsound[kept] = zone.unsound[place]
         failure = zone.sources[at]
         # Masks take the place of branches, which no processor could foresee here.
-        stays = np.int64(failure.repaired_at > zone.now)
-        is_known = -np.int64(failure.status == IN_REPAIR)
+        stays = Signed(failure.repaired_at > zone.now)
+        is_known = -Signed(failure.status == IN_REPAIR)
         bears, decides = failure.effect.bears & -stays, failure.effect.decides & -stays
         twice, once, decided = twice | once & bears, once | bears, decided | decides
         known_twice |= known_once & bears & is_known
@@ -127,7 +127,7 @@ def _renew(zone: Any, maintenance: Any) -> None:
         failure = zone.sources[at]
         if zone.searches[maintenance.first + at].renews:
             failure.repaired_at = zone.now
-            cancel(zone, ~np.int64(at))
+            cancel(zone, ~Signed(at))
             # Poisson's arrivals have no age, and are best left as a sweep's other points have them.
             if failure.clock.is_renewal or failure.clock.power != 1:
                 start_anew(zone, Index(at), zone.now)

@@ -15,8 +15,8 @@ RENEWALS = ("weibull", "gamma", "lognormal")
 PROCESSES = ("poisson", "power_law", *RENEWALS)
 SIGNIFICANCE = 0.05
 _SHAPES = (0.1, 50.0)
-_WORTH_A_PARAMETER = 2.5
-"""In log-likelihood. The best of the renewals gains as much on Poisson's in about 1 case of 20."""
+WORTH_A_PARAMETER = 2.5
+"""In log-likelihood: a likelihood-ratio test's 1.9, raised since the best of three is taken."""
 _STEP = 1e-4
 
 
@@ -50,7 +50,7 @@ def choose(fits: dict[str, Fit], trend: Trend | None, units: int) -> Fit:
         # A fleet that starts out together and wears out shows a trend too, though each is renewed.
         rivals = [fits["power_law"], *(rivals if units > 1 else [])]
         return max(rivals, key=lambda fit: fit.log_likelihood)
-    least = fits["poisson"].log_likelihood + _WORTH_A_PARAMETER
+    least = fits["poisson"].log_likelihood + WORTH_A_PARAMETER
     clear = [fit for fit in rivals if fit.log_likelihood > least]
     return max(clear, key=lambda fit: fit.log_likelihood, default=fits["poisson"])
 

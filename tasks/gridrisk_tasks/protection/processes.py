@@ -82,7 +82,8 @@ def set_clock(clock: Any, process: Process, years: float) -> float:
         scale, shape, first, last = 0.0, 1.0, 0.0, 0.0
     clock["is_by_level"], clock["years_each"], clock["power"] = True, scale, 1 / shape
     clock["first_level"], clock["last_level"] = first, last
-    clock["first_quiet"] = math.exp(first - last)
+    # Close to underflow it has too few digits to be carried along.
+    clock["first_quiet"] = math.exp(first - last) if last - first < 600 else 0.0
     return clock["first_quiet"]
 
 
@@ -108,7 +109,8 @@ def next_arrival(clock: Any, now: float) -> float:
         clock.level -= math.log(chance)
         if clock.level >= clock.last_level:
             return math.inf
-        age = clock.level if clock.power == 1 else clock.level**clock.power
+        # Quicker than a power, whose last bit is not needed.
+        age = clock.level if clock.power == 1 else math.exp(clock.power * math.log(clock.level))
         return max(clock.born + clock.years_each * age, now)
     return _end_of_life(clock, now)
 

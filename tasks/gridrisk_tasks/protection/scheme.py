@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -20,8 +20,9 @@ STRUCTURES = (
     *("false_opening", "false_closing", "false_trip_path"),
 )
 """The names in the logic that have a meaning of their own. Only the first is needed."""
-OPENING, MANUAL_OPENING, CLOSING, FALSE_OPENING, FALSE_CLOSING, FALSE_TRIP_PATH = np.arange(6)
+_NUMBERS: Any = np.arange(len(STRUCTURES))
 """Not plain numbers, for each of which Numba would compile a kernel again."""
+OPENING, MANUAL_OPENING, CLOSING, FALSE_OPENING, FALSE_CLOSING, FALSE_TRIP_PATH = _NUMBERS
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -75,12 +75,12 @@ def _add_up(counts: Floats, totals: Floats, products: Floats) -> None:
         for figure in range(0, _FIGURES, 4):
             one = two = three = four = spread(0.0)
             for group in range(GROUPS):
-                row, at = Word(group * spans + span), Word(figure)
-                own = load(counts, row)
-                one = multiply_add(spread(counts[row, at]), own, one)
-                two = multiply_add(spread(counts[row, at + Word(1)]), own, two)
-                three = multiply_add(spread(counts[row, at + Word(2)]), own, three)
-                four = multiply_add(spread(counts[row, at + Word(3)]), own, four)
+                run, at = Word(group * spans + span), Word(figure)
+                own = load(counts, run)
+                one = multiply_add(spread(counts[run, at]), own, one)
+                two = multiply_add(spread(counts[run, at + Word(1)]), own, two)
+                three = multiply_add(spread(counts[run, at + Word(2)]), own, three)
+                four = multiply_add(spread(counts[run, at + Word(3)]), own, four)
             for place, added in enumerate((one, two, three, four), span * _FIGURES + figure):
                 store(products, place, load(products, place) + added)
     for row in range(len(counts)):

@@ -59,8 +59,9 @@ def trend_of(history: History) -> Trend | None:
     free = times[:-1] if times[-1] == history.years else times
     laplace = (free.mean() / history.years - 0.5) * math.sqrt(12 * len(free))
     gaps = np.diff(times, prepend=0)
-    spread = gaps.std(ddof=1) / gaps.mean()
+    # From the differences of neighbours, since a trend would swell the plain deviation.
+    spread = math.sqrt(np.mean(np.diff(gaps) ** 2) / 2) / gaps.mean()
     if history.units > 1 or spread < 1e-6:
         return Trend("Laplace", laplace, 2 * special.ndtr(-abs(laplace)))
-    scaled = laplace / spread
-    return Trend("Lewis-Robinson", scaled, 2 * special.stdtr(len(gaps) - 1, -abs(scaled)))
+    scaled, freedom = laplace / spread, 2 * (len(gaps) - 1) ** 2 / (3 * len(gaps) - 4)
+    return Trend("Lewis-Robinson", scaled, 2 * special.stdtr(freedom, -abs(scaled)))

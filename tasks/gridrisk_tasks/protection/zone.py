@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from gridrisk_tasks.compiled import inlined_kernel, nested_kernel, pasted_kernel
-from gridrisk_tasks.protection.agenda import Index
+from gridrisk_tasks.protection.agenda import Index, Signed
 from gridrisk_tasks.protection.calls import blame, expose, has_failed
 from gridrisk_tasks.protection.records import (
     CLOSED,
@@ -53,7 +53,7 @@ def _meets_failures(zone: Any, period: Any, structure: int) -> int:
     if failed or zone.exposes_masked:
         overlaps = structure == CLOSING and zone.overlaps
         expose(zone, period, structure, zone.out_since if overlaps else zone.now)
-    return np.int64(failed)
+    return Signed(failed)
 
 
 @nested_kernel

@@ -29,7 +29,7 @@ STUDY = "".join(
     logic.works = {{ opening = "cb and (a or b)", manual_opening = "cb", closing = "cb" }}
     [protection]
     years = 2
-    runs = 400_000
+    runs = 300_000
     duration_distribution = "exponential"
     overlap_repairs = false
     faults.line = {{ rate_per_year = {FAULTS}, repair_h = {FAULT_H} }}

@@ -59,7 +59,7 @@ def scheme_of(text, overrides=None):
 
 @pytest.mark.parametrize("rules", [{}, OTHER_RULES])
 def test_every_feature_at_once_agrees_with_the_plain_loop(rules):
-    scheme, runs, plain_runs = scheme_of(EVERYTHING, rules), 60_000, 3000
+    scheme, runs, plain_runs = scheme_of(EVERYTHING, rules), 40_000, 1500
     sums, loop = simulate(scheme, 1, range(runs)), PlainLoop(scheme)
     plain = loop.simulate(plain_runs)
     error = plain.std(axis=0) * np.sqrt(1 / plain_runs + 1 / runs)

@@ -85,7 +85,7 @@ def test_the_trend_statistics_are_those_worked_by_hand():
     times = [4, 6, 7, 8, 9]
     laplace = (6.8 - 5) / (10 / 60**0.5)
     assert only(times, end=10, units=2).trend.statistic == pytest.approx(laplace)
-    assert only(times, end=10).trend.statistic == pytest.approx(laplace * 1.8 / 1.7**0.5)
+    assert only(times, end=10).trend.statistic == pytest.approx(laplace * 1.8 / (5 / 8) ** 0.5)
 
 
 def test_what_the_command_prints_can_be_pasted_and_run(cli, in_tmp):

@@ -62,9 +62,11 @@ def _answer(result: xr.Dataset) -> Iterator[str]:
 
 def _tables(result: xr.Dataset) -> Iterator[Table]:
     indices = HEADINGS | ({"cost": "Cost"} if result.overall_cost else {})
-    overall = {OVERALL + name: told for name, told in (indices | {"failures": "Failures"}).items()}
+    overall = {OVERALL + name: told for name, told in indices.items()}
     yield tabulate(result, "overall", "The whole study", overall | {"target_verdict": "Target"})
-    period = {"period": "Period", "period_end_years": "Ends after"}
+    period = {"period": "Period"}
+    if result.period_years != 1:
+        period["period_end_years"] = "Ends after"
     yield tabulate(result, "periods", "By period", period | indices)
     others = {
         "calls_to_open": "Calls to open",
@@ -110,8 +112,9 @@ def _trees(result: xr.Dataset) -> Iterator[Plot]:
     }
     logic = stored_logic(result)
     inner = set(logic.inputs.tolist())
-    tops = [name for name in STRUCTURES if name in logic.outputs]
-    tops += [name for name, node in logic.outputs.items() if node not in inner and name not in tops]
+    # One that is part of another is drawn there.
+    tops = [name for name, node in logic.outputs.items() if node not in inner or name == "opening"]
+    tops.sort(key=lambda name: (*STRUCTURES, name).index(name))
     for number, name in enumerate(tops[:_MOST_TREES], start=1):
         plot = tree_plot(result, name, f"tree_{name if name in STRUCTURES else number}", notes)
         title = f"What brings a {name.replace('_', ' ')}" if name in _FALSE else plot.title

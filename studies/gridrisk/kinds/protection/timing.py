@@ -21,7 +21,7 @@ PROCESS_KEYS = tuple(ProcessOptions.model_fields)
 MOST_EVENTS = 1_000_000
 """In one run."""
 _LEAST_SURVIVAL = 1e-3
-_BY_DEVIATION = [("mean_years", "deviation_years")]
+_BY_DEVIATION: list[tuple[str, ...]] = [("mean_years", "deviation_years")]
 _FORMS: dict[str, list[tuple[str, ...]]] = {
     "poisson": [("rate_per_year",), ("mean_years",)],
     "power_law": [("rate_per_year", "shape")],

@@ -8,12 +8,12 @@ from gridrisk.queries.figures import BY_BATCH
 OVERALL = "overall_"
 A_YEAR = "1/year"
 _BOTH = {
-    "reliability": (NO_UNIT, "share of calls and false openings that were correct operations"),
-    "dependability": (NO_UNIT, "share of calls to open or close that succeeded"),
-    "security": (NO_UNIT, "share of openings that were wanted"),
-    "unavailability": (NO_UNIT, "share of time that the zone is out of service"),
+    "reliability": (NO_UNIT, "reliability"),
+    "dependability": (NO_UNIT, "dependability"),
+    "security": (NO_UNIT, "security"),
+    "unavailability": (NO_UNIT, "unavailability of the zone"),
     "fault_clearance": (NO_UNIT, "share of the zone's faults that the scheme cleared"),
-    "cost": (A_YEAR, "cost of maintenance, outages and failures"),
+    "cost": (A_YEAR, "cost"),
     "maintenances": (A_YEAR, "maintenances"),
     "failures": (A_YEAR, "failures to open or close, and false openings and closings"),
 }
@@ -49,7 +49,12 @@ def _catalogue() -> dict[str, Variable]:
             **_BOTH,
             **_BY_PERIOD,
         ),
-        **on(**{OVERALL + name: (u, f"{told}, in all") for name, (u, told) in _BOTH.items()}),
+        **on(
+            **{
+                OVERALL + name: (u, f"{told} over the whole study")
+                for name, (u, told) in _BOTH.items()
+            }
+        ),
         **_blame("component", "component"),
         **_blame("mode", "failure mode"),
         **_blame("failure", "mode of a component"),
