@@ -8,6 +8,8 @@ INITIATING, OVERLOAD, SURPLUS = "initiating event", "overload", "surplus"
 HIDDEN_FAILURE, STUCK_BREAKER = "hidden failure", "stuck breaker"
 NO_SOURCE, DEFICIT, COLLAPSE, OPERATOR = "no source", "deficit", "collapse", "operator"
 GOVERNORS = "governors"
+SCHEME = "scheme"
+"""In totals, it stands for the causes of all schemes."""
 
 TRIP_CAUSES = (OVERLOAD, HIDDEN_FAILURE, STUCK_BREAKER, SURPLUS)
 """Of the outages that follow the initiating ones."""

@@ -1,7 +1,8 @@
 """From a sample's number to its cascade and its weight, with nothing carried between samples."""
 
 from bisect import bisect_right
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -11,6 +12,8 @@ from gridrisk_tasks.cascades.chance import Chance, keys_of
 from gridrisk_tasks.cascades.dispatch import Dispatcher
 from gridrisk_tasks.cascades.simulator import Cascade, Simulator, Start
 from gridrisk_tasks.cascades.space import Space, Tilt
+from gridrisk_tasks.schemes.control import Conduct, Schemes
+from gridrisk_tasks.schemes.definition import Mode
 from gridrisk_tasks.status import Status
 
 PLAIN_SHARE = 0.1
@@ -32,6 +35,8 @@ class Sample(NamedTuple):
     cascade: Cascade
     failures: dict[str, list[int]]
     """As `Chance` counts them."""
+    conduct: Sequence[Conduct] = ()
+    """By scheme."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -45,6 +50,9 @@ class Design:
     tilt: Tilt | None = None
     repeats: int | None = None
     """If given, the initiators and prior outages are gone through in order, so many times each."""
+    schemes: Schemes | None = None
+    unbidden: Mapping[int, int] = field(default_factory=dict)
+    """The initiators that are a scheme's unbidden operation, each with that scheme."""
 
 
 class Sampler:
@@ -57,11 +65,13 @@ class Sampler:
         self._bounds = [[_bounds(each) for each in own] for own in (plain, tilted)]
         pairs = zip(tilted, plain, strict=True)
         self._ratios = [(own / np.where(each > 0, each, 1)).tolist() for own, each in pairs]
+        self._expected = dict(design.tilt.expected) if design.tilt else {}
+        self._expected |= design.schemes.tilt if design.tilt and design.schemes else {}
         self.start = lru_cache(max(_BUSES_KEPT // len(model.network.buses), 2))(self._start)
 
     def sample(self, number: int) -> Sample:
         design, space, tilt = self._design, self._design.space, self._design.tilt
-        chance = Chance(self._seed, number, tilt.expected if tilt else None)
+        chance = Chance(self._seed, number, self._expected)
         member, *drawn = chance.uniforms(_CHOICES).tolist()
         chance.follows_tilt = tilt is not None and member >= PLAIN_SHARE
         initiator, prior, load = map(bisect_right, self._bounds[chance.follows_tilt], drawn)
@@ -69,7 +79,7 @@ class Sampler:
         if design.repeats:
             initiator, prior = divmod(number // design.repeats, len(space.priors))
             weight = space.cases * space.frequency[initiator] * space.prior_probability[prior]
-        cascade = design.simulator.run(self.start(prior, load), space.initiators[initiator], chance)
+        cascade, conduct = self._run(self.start(prior, load), initiator, chance)
         if tilt:
             ratio = self._ratios[0][initiator] * self._ratios[1][prior] * self._ratios[2][load]
             weight /= PLAIN_SHARE + (1 - PLAIN_SHARE) * ratio * chance.ratio
@@ -79,7 +89,18 @@ class Sampler:
             weight=float(weight),
             cascade=cascade,
             failures=chance.failures,
+            conduct=conduct,
         )
+
+    def _run(self, start: Start, initiator: int, chance: Chance) -> tuple[Cascade, list[Conduct]]:
+        design, outage = self._design, self._design.space.initiators[initiator]
+        if (schemes := design.schemes) is None:
+            return design.simulator.run(start, outage, chance), []
+        unbidden = design.unbidden.get(initiator)
+        control = schemes.control({} if unbidden is None else {unbidden: Mode.UNBIDDEN})
+        if unbidden is not None and not schemes.armed(start.grid)[unbidden]:
+            return Cascade(start, start.grid), list(map(Conduct, schemes.armed(start.grid)))
+        return design.simulator.run(start, outage, chance, [control]), control.conduct
 
     def _start(self, prior: int, load: int) -> Start:
         design, load_scale = self._design, float(self._design.space.load_scale[load])

@@ -14,6 +14,8 @@ from gridrisk_tasks.cascades.events import SHED_CAUSES, TRIP_CAUSES
 from gridrisk_tasks.cascades.model import CascadeModel
 from gridrisk_tasks.cascades.sampler import Sample
 from gridrisk_tasks.cascades.space import Space
+from gridrisk_tasks.schemes.definition import Mode
+from gridrisk_tasks.schemes.figures import BY_MODE, BY_SCHEME, scheme_figures
 from gridrisk_tasks.status import Status
 
 LEAST_LOSS_MW = 1e-3
@@ -30,20 +32,22 @@ class Cells:
     totals = _TOTALS
     """The figures that are one number each."""
 
-    def __init__(self, model: CascadeModel, space: Space) -> None:
-        network = model.network
+    def __init__(self, model: CascadeModel, space: Space, schemes: int = 0) -> None:
+        network, others = model.network, (events.SCHEME,) if schemes else ()
+        self.causes, self.mechanisms = SHED_CAUSES + others, TRIP_CAUSES + others
         peak_mw = space.load_scale[-1] * network.buses.load_mw.clip(min=0).sum()
         steps_mw = np.outer(10.0 ** np.arange(8), _STEPS_A_DECADE).ravel()
         self.sizes_mw: Floats = steps_mw[: max(steps_mw.searchsorted(peak_mw, "right"), 1)]
         blocks = {
             _TOTALS: 1,
             ("exceedance_frequency", "exceedance_risk"): len(self.sizes_mw),
-            ("cause_risk",): len(SHED_CAUSES),
-            ("mechanism_trips",): len(TRIP_CAUSES),
+            ("cause_risk",): len(self.causes),
+            ("mechanism_trips",): len(self.mechanisms),
             ("initiator_risk", "initiator_losses", "initiator_spreads"): len(space.initiators),
             ("branch_start_risk", "branch_spread_risk", "branch_trips"): model.branches,
             ("bus_risk", "bus_loss_frequency"): len(network.buses),
             ("area_risk",): len(network.area_names),
+            **({BY_SCHEME: schemes, BY_MODE: schemes * len(Mode)} if schemes else {}),
         }
         self.block: dict[str, slice] = {}
         self.count = 0
@@ -74,6 +78,8 @@ def tally(
         _note_spread(sheet, model, sample, trips, lost_mw)
         if lost_mw:
             _note_loss(sheet, model, sample, lost_mw)
+        for name, value, at in scheme_figures(sample.conduct, lost_mw):
+            sheet.put(name, value, at)
         stages += [(row, trip.stage) for trip in trips if trip.subject < model.branches]
         status = cascade.end.status
         outcomes.append(
@@ -130,21 +136,28 @@ def _scatter(squares: Floats, of_mean: Floats) -> Floats:
     return np.where(squares - of_mean > 1e-12 * squares, squares - of_mean, 0)
 
 
+def _place(cause: str, causes: tuple[str, ...]) -> int:
+    """Any other cause is a scheme, and those share the place after the last."""
+    return causes.index(cause) if cause in causes else len(causes)
+
+
 def _note_spread(
     sheet: _Sheet, model: CascadeModel, sample: Sample, trips: list[events.Event], lost_mw: float
 ) -> None:
     start, status = sample.cascade.start, sample.cascade.end.status
     later = [trip for trip in trips if trip.cause != events.INITIATING]
     for trip in later:
-        sheet.put("mechanism_trips", 1, TRIP_CAUSES.index(trip.cause))
+        sheet.put("mechanism_trips", 1, _place(trip.cause, TRIP_CAUSES))
         if trip.subject < model.branches:
             sheet.put("branch_trips", 1, trip.subject)
             sheet.put("branch_spread_risk", lost_mw, trip.subject)
     for branch in {trip.subject for trip in trips if trip.cause == events.INITIATING}:
         if branch < model.branches:
             sheet.put("branch_start_risk", lost_mw, branch)
-    sheet.put("spread_frequency", bool(later))
-    sheet.put("initiator_spreads", bool(later), sample.choices[0])
+    # What a scheme trips is meant to go, so that alone is no spreading.
+    has_spread = any(trip.cause in TRIP_CAUSES for trip in later)
+    sheet.put("spread_frequency", has_spread)
+    sheet.put("initiator_spreads", has_spread, sample.choices[0])
     sheet.put("islanded_frequency", any(e.action == events.SPLIT for e in sample.cascade.events))
     sheet.put("diverged_frequency", status == Status.DIVERGED)
     sheet.put("diverged_risk", lost_mw * (status == Status.DIVERGED))
@@ -159,7 +172,7 @@ def _note_loss(sheet: _Sheet, model: CascadeModel, sample: Sample, lost_mw: floa
     sheet.put("initiator_losses", 1, sample.choices[0])
     for event in sample.cascade.events:
         if event.action == events.SHED:
-            sheet.put("cause_risk", event.amount, SHED_CAUSES.index(event.cause))
+            sheet.put("cause_risk", event.amount, _place(event.cause, SHED_CAUSES))
     reached = np.flatnonzero(sheet.cells.sizes_mw <= lost_mw + LEAST_LOSS_MW)
     sheet.put_many("exceedance_frequency", 1.0, reached)
     sheet.put_many("exceedance_risk", lost_mw, reached)

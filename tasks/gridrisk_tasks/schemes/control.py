@@ -16,6 +16,7 @@ from gridrisk_tasks.schemes.readings import provider_of
 from gridrisk_tasks.schemes.timers import SAME_TIME_S, Timers
 
 _FAULTS = (Mode.FAILS, Mode.PARTIAL, Mode.LATE)
+_UNBIDDEN, _TILTED_FAULT, _TILTED_UNBIDDEN = "schemes unbidden", 0.3, 0.1
 
 
 class Conduct(NamedTuple):
@@ -56,6 +57,10 @@ class Schemes:
         self._fault_probability = np.array([min(each[-1], 1.0) for each in self._faults])
         self._unbidden_probability = np.array([each.unbidden_probability for each in own])
         self.can_act_unbidden = set(np.flatnonzero(self._unbidden_probability).tolist())
+        self._families = [f"{each.cause} at fault" for each in own]
+        self.tilt = {name: [_TILTED_FAULT] for name in self._families}
+        """What a `Chance` is to expect, so that rare modes are common among samples."""
+        self.tilt[_UNBIDDEN] = [_TILTED_UNBIDDEN]
         self._keys = {
             draw: keys_of(f"{draw}/{each.name}" for each in own)
             for draw in ("fault", "mode", "unbidden")
@@ -78,8 +83,10 @@ class Schemes:
         return found
 
     def draw_answer(self, at: int, chance: Chance) -> Mode:
-        family, keys = f"{self.definitions[at].cause} at fault", self._keys
-        if not _happens(chance, family, at, keys["fault"], self._fault_probability):
+        family, keys, probability = self._families[at], self._keys, self._fault_probability
+        if not (
+            probability[at] and chance.which(family, np.array([at]), keys["fault"], probability)
+        ):
             return Mode.WORKS
         drawn = chance.uniforms(keys["mode"][at : at + 1])[0] * self._faults[at, -1]
         return _FAULTS[self._faults[at].searchsorted(drawn)]
@@ -87,11 +94,7 @@ class Schemes:
     def draw_unbidden(self, armed: list[int], chance: Chance) -> list[int]:
         demands = np.array([at for at in armed if at in self.can_act_unbidden], dtype=np.int64)
         keys, probability = self._keys["unbidden"], self._unbidden_probability
-        return chance.which("schemes unbidden", demands, keys, probability)
-
-
-def _happens(chance: Chance, family: str, at: int, keys: Any, probability: Any) -> bool:
-    return bool(probability[at] and chance.which(family, np.array([at]), keys, probability))
+        return chance.which(_UNBIDDEN, demands, keys, probability)
 
 
 class SchemeControl:

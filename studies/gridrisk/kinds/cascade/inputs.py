@@ -11,6 +11,7 @@ from gridrisk_tasks.arrays import Floats, Texts
 from gridrisk_tasks.cascades.dispatch import Dispatcher
 from gridrisk_tasks.cascades.model import CascadeModel
 from gridrisk_tasks.cascades.space import Space
+from gridrisk_tasks.schemes.definition import Scheme
 
 _LEAST_PILOT, _USUAL_PILOT, _PILOT_EACH = 50, 5_000, 8
 
@@ -25,11 +26,15 @@ class CascadeInputs:
     """By initiator, like the next."""
     repair_h: Floats
     untested_probability: float
+    schemes: tuple[Scheme, ...]
+    unbidden: dict[int, int]
+    """The initiators that are a scheme's unbidden operation, each with that scheme."""
 
     @property
     def is_random(self) -> bool:
         """Whether one initiator, with one prior outage, can end in more ways than one."""
-        return self.model.is_random or len(self.space.load_scale) > 1
+        is_scheme_unsure = any(each.is_random for each in self.schemes)
+        return self.model.is_random or is_scheme_unsure or len(self.space.load_scale) > 1
 
     @property
     def repeats(self) -> int | None:
@@ -117,6 +122,7 @@ def describe_rules(inputs: CascadeInputs) -> list[str]:
         f"{flow} {overloads}",
         f"The probability of a hidden failure is {hidden}, and of a stuck breaker {stuck}.",
         f"Governors raise units {governors}. {operator}",
+        *([f"The grid has {counted(len(inputs.schemes), 'scheme')}."] if inputs.schemes else []),
     ]
 
 

@@ -7,12 +7,14 @@ from gridrisk.inputs.contingencies import ListedContingency
 from gridrisk.inputs.grid import Grid, load_grid
 from gridrisk.inputs.reading import Reading
 from gridrisk.inputs.reliability import OutageData, load_outage_data, note_typical_rates
+from gridrisk.inputs.schemes import load_schemes
 from gridrisk.inputs.selection import select_branches
 from gridrisk.kinds.cascade import initiators as events
 from gridrisk.kinds.cascade.inputs import CascadeInputs
 from gridrisk.kinds.cascade.levels import check_capacity, load_levels
 from gridrisk.kinds.cascade.options import CascadeOptions, CascadeStudy, SimulatorOptions
 from gridrisk.kinds.cascade.protection import load_groups, load_relays
+from gridrisk.kinds.cascade.schemes import unbidden_initiators
 from gridrisk.kinds.composite.load_duration import load_duration
 from gridrisk.kinds.contingency.choosing import choose_singles
 from gridrisk.kinds.contingency.loading import load_list
@@ -32,6 +34,7 @@ def load(study: CascadeStudy, reading: Reading) -> CascadeInputs | None:
     data = load_outage_data(study.reliability, grid, reading)
     contingencies = load_list(options.contingencies, grid, reading, with_rates=True)
     curve = load_duration(options.load_duration, reading)
+    schemes = load_schemes(study, grid, reading, is_ac=options.flow == "ac")
     if grid is None or model is None or data is None:
         return None
     singles = choose_singles(options, grid, reading, "cascade")
@@ -42,9 +45,11 @@ def load(study: CascadeStudy, reading: Reading) -> CascadeInputs | None:
     contingencies = [
         each for each in contingencies if not each.repeats(alone, min(options.depth, 1))
     ]
+    unbidden = unbidden_initiators(schemes)
     found = [
         *events.enumerated(model, data, singles),
         *events.from_list(model, data, contingencies),
+        *unbidden.values(),
     ]
     events.check_initiators(found, contingencies, findings)
     if not any(each.frequency for each in found):
@@ -60,6 +65,8 @@ def load(study: CascadeStudy, reading: Reading) -> CascadeInputs | None:
         options=options,
         seed=study.seed,
         model=model,
+        schemes=schemes,
+        unbidden=dict(enumerate(unbidden, len(found) - len(unbidden))),
         space=Space(
             initiators=tuple(each.outage for each in found),
             frequency=share_of_year * np.array([each.frequency for each in found]),

@@ -4,8 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from gridrisk.inputs.schemes import StudyWithSchemes
 from gridrisk.kinds.contingency.options import OutageOptions
-from gridrisk.options import NetworkOptions, OneOrMany, ReliabilityOptions, StudyOptions, TableFile
+from gridrisk.options import NetworkOptions, OneOrMany, ReliabilityOptions, TableFile
 from gridrisk_tasks.cascades.model import Rules
 
 Probability = Annotated[float, Field(ge=0, le=1)]
@@ -68,7 +69,7 @@ class CascadeOptions(SimulatorOptions):
     repeats: int = Field(default=10, ge=2, le=10_000)
 
 
-class CascadeStudy(StudyOptions):
+class CascadeStudy(StudyWithSchemes):
     network: NetworkOptions
     reliability: ReliabilityOptions = ReliabilityOptions()
     cascade: CascadeOptions = CascadeOptions()

@@ -9,6 +9,7 @@ import xarray as xr
 
 from gridrisk.errors import counted
 from gridrisk.kinds.cascade.inputs import CascadeInputs, describe_rules
+from gridrisk.kinds.cascade.schemes import MODES, scheme_values
 from gridrisk.kinds.cascade.stages import CASCADES, worst_outcomes
 from gridrisk.kinds.cascade.variables import CATALOGUE
 from gridrisk.kinds.spread import spread_values
@@ -16,7 +17,6 @@ from gridrisk.kinds.variables import build_dataset, with_errors
 from gridrisk.queries.figures import STDERR
 from gridrisk_cluster.plan import Gathered, StageOutputs
 from gridrisk_tasks.branching.cascades import Cascades
-from gridrisk_tasks.cascades.events import SHED_CAUSES, TRIP_CAUSES
 from gridrisk_tasks.cascades.sampler import PLAIN_SHARE
 from gridrisk_tasks.cascades.tally import OUTCOME, Cells, yearly
 from gridrisk_tasks.status import Status
@@ -27,7 +27,7 @@ _FEW_LOSSES = 30
 
 def reduce(inputs: CascadeInputs, raw: Gathered) -> xr.Dataset:
     stage, network, space = raw[CASCADES], inputs.model.network, inputs.space
-    cells, draws = Cells(inputs.model, space), stage["draws"]
+    cells, draws = Cells(inputs.model, space, len(inputs.schemes)), stage["draws"]
     samples, groups = int(draws.sum()), stage["groups"]
     values: dict[str, Any] = {
         "event_frequency": space.total_frequency,
@@ -35,8 +35,8 @@ def reduce(inputs: CascadeInputs, raw: Gathered) -> xr.Dataset:
         "samples": samples,
         "loss_samples": int(stage["events"].sum()),
         "lost_load_mw": cells.sizes_mw,
-        "cause": SHED_CAUSES,
-        "mechanism": TRIP_CAUSES,
+        "cause": cells.causes,
+        "mechanism": cells.mechanisms,
         "initiator": inputs.names,
         "initiator_frequency": space.frequency,
         "initiator_samples": draws,
@@ -47,6 +47,8 @@ def reduce(inputs: CascadeInputs, raw: Gathered) -> xr.Dataset:
         **_worst(inputs, stage),
         **_spread(inputs, stage, samples),
     }
+    if inputs.schemes:
+        values |= {"scheme": [each.name for each in inputs.schemes], "mode": MODES}
     if inputs.repeats != 1:
         values["risk_by_batch"] = groups[groups[:, 0] > 0, 1] / groups[groups[:, 0] > 0, 0]
     if inputs.pilot_samples and values["risk" + STDERR] > 0:
@@ -85,6 +87,7 @@ def _figures(inputs: CascadeInputs, cells: Cells, stage: StageOutputs, samples: 
         "initiator_loss_probability": found["initiator_losses"] / frequency,
         "initiator_spread_probability": found["initiator_spreads"] / frequency,
     }
+    found |= scheme_values(found, space.total_frequency) if inputs.schemes else {}
     values = {name: own[0] for name, own in found.items()}
     errors = {name + STDERR: own[1] for name, own in found.items()}
     return values if inputs.repeats == 1 else values | errors

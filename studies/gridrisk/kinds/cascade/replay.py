@@ -1,13 +1,14 @@
 """Telling one sample's chain of events, by simulating it again from its store."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gridrisk.errors import InputError, counted
+from gridrisk.errors import InputError, counted, listed
+from gridrisk.kinds.cascade.schemes import ACT, CALL, with_conduct
 from gridrisk.kinds.cascade.stages import CASCADES, design_of
 from gridrisk.kinds.cascade.stored import stored_cascades
 from gridrisk.report.document import Result
@@ -58,7 +59,7 @@ def replay(result: Result, sample: int, sel: Mapping[str, Any] | None = None) ->
             f"Sample {sample} does not come out as it did in the run, which other versions of "
             "gridrisk or its libraries must have made. Use those, or run the study again."
         )
-    frame = chain_of_events(cascade)
+    frame = chain_of_events(cascade, with_conduct(cascade.events, inputs.schemes, found.conduct))
     frame.attrs = {
         "sample": int(sample),
         "initiator": inputs.names[initiator],
@@ -68,17 +69,20 @@ def replay(result: Result, sample: int, sel: Mapping[str, Any] | None = None) ->
         "lost_load_mw": cascade.lost_load_mw,
         "outages": len(cascade.trips),
         "status": cascade.end.status.name.lower(),
+        "armed": [
+            s.name for s, own in zip(inputs.schemes, found.conduct, strict=True) if own.is_armed
+        ],
         "frequency": found.weight / samples,
     }
     return frame
 
 
-def chain_of_events(cascade: Cascade) -> pd.DataFrame:
+def chain_of_events(cascade: Cascade, chain: Sequence[Event]) -> pd.DataFrame:
     before = [event._replace(stage=BEFORE) for event in cascade.start.events]
     before = [event for event in before if event.cause != events.GOVERNORS]
     rows = [
         (event.stage, event.action, event.cause, *_told(cascade.end.model, event))
-        for event in (*before, *cascade.events)
+        for event in (*before, *chain)
     ]
     return pd.DataFrame(rows, columns=_COLUMNS)
 
@@ -93,9 +97,10 @@ def story(chain: pd.DataFrame) -> Summary:
         for at, (stage, event) in enumerate(zip(stages, chain.event, strict=True))
     ]
     lost = f"{figure(about['lost_load_mw'])} MW" if about["lost_load_mw"] else "no load"
+    armed = f" Schemes armed: {listed(about['armed'], most=20)}." if about["armed"] else ""
     return [
         f"Sample {about['sample']}: {about['initiator']}{prior}, at a load of "
-        f"{figure(about['load_mw'])} MW ({figure(about['load_scale'])} times the file's).",
+        f"{figure(about['load_mw'])} MW ({figure(about['load_scale'])} times the file's).{armed}",
         SummaryTable(title="", headers=["Stage", "Event"], rows=rows, text_columns=(0, 1)),
         f"In all: {counted(about['outages'], 'outage')}, and {lost} lost. The status is "
         f"{about['status']}. It stands for {figure(about['frequency'], 2)} events a year.",
@@ -105,6 +110,8 @@ def story(chain: pd.DataFrame) -> Summary:
 def _told(model: CascadeModel, event: Event) -> tuple[str, float, str, str]:
     """Its element, its amount with the units, and a sentence."""
     network, amount, size = model.network, event.amount, figure(abs(event.amount))
+    if event.action in (CALL, ACT):
+        return event.cause, amount, "s", event.detail
     if event.action == events.TRIP:
         label, is_branch = model.labels[event.subject], event.subject < model.branches
         how = f"{_TRIPS.get(event.cause, f'is tripped by {event.cause}')} {event.detail}".strip()
@@ -128,6 +135,11 @@ def _told(model: CascadeModel, event: Event) -> tuple[str, float, str, str]:
         island = f"An island of {int(amount):,} buses forms, with bus {bus}"
         return bus, amount, "buses", island if amount > 1 else f"Bus {bus} is cut off"
     if event.action == events.SWITCH:
-        return bus, amount, "Mvar", f"{event.cause} switches {figure(amount)} Mvar at bus {bus}"
+        return (
+            bus,
+            amount,
+            "Mvar",
+            f"{figure(amount)} Mvar is switched by {event.cause}, at bus {bus}",
+        )
     how = _SHED.get(event.cause, f"is shed by {event.cause}")
     return bus, amount, "MW", f"{size} MW {how}, most at bus {bus}"

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import xarray as xr
 
+from gridrisk.kinds.cascade.schemes import scheme_tables
 from gridrisk.kinds.cascade.summary import findings, propagation, scope
 from gridrisk.kinds.spread import spread_map, spread_plots, spread_tables
 from gridrisk.report.charts import BLUE, RED, curve, dress, plain_log_ticks, ranking
@@ -108,6 +109,7 @@ def _tables(result: xr.Dataset) -> Iterator[Table]:
         yield ranked("causes", "Why load is lost", {"cause": "Cause", "cause_risk": "Risk"})
     mechanisms = {"mechanism": "Mechanism", "mechanism_trips": "Trips"}
     yield ranked("mechanisms", "How outages spread", mechanisms)
+    yield from scheme_tables(result)
     yield ranked("initiators", "Initiating events, by risk", _INITIATORS)
     yield ranked("branches", "Branches, by the risk that they spread", _BRANCHES)
     if result.risk > 0:

@@ -15,6 +15,7 @@ from gridrisk_tasks.cascades.sampler import Design, NoStartError, Sample, Sample
 from gridrisk_tasks.cascades.simulator import Simulator
 from gridrisk_tasks.cascades.space import LOAD_CLASSES
 from gridrisk_tasks.cascades.tally import OUTCOME, Cells, tally
+from gridrisk_tasks.schemes.control import Schemes
 
 TUNING, CASCADES = "tuning", "cascades"
 WORST = 20
@@ -49,6 +50,8 @@ def plain_design(inputs: CascadeInputs, stream: str) -> Design:
         space=inputs.space,
         stream=f"{inputs.seed}/{stream}",
         relieves=inputs.options.relieve_before,
+        schemes=Schemes(inputs.schemes) if inputs.schemes else None,
+        unbidden=inputs.unbidden,
     )
 
 
@@ -108,7 +111,8 @@ def _cascade_stage(inputs: CascadeInputs) -> Stage:
         size = max(size // inputs.repeats, 1) * inputs.repeats
     elif target:
         size = min(size, inputs.most_samples // _ENOUGH_BATCHES)
-    sizes = {"cell": Cells(inputs.model, inputs.space).count, "initiator": len(inputs.names)}
+    cells = Cells(inputs.model, inputs.space, len(inputs.schemes))
+    sizes = {"cell": cells.count, "initiator": len(inputs.names)}
     sizes |= {"group": inputs.repeats or _GROUPS, "rank": WORST, "outcome": len(OUTCOME)}
     return Stage(
         name=CASCADES,
@@ -132,9 +136,8 @@ def _samples_in_time(inputs: CascadeInputs) -> int:
 
 def _run_cascades(design: Design, batch: Batch) -> dict[str, Any]:
     model, groups = design.simulator.model, design.repeats or _GROUPS
-    found = tally(
-        model, Cells(model, design.space), samples_of(design, batch.cases), design.repeats
-    )
+    cells = Cells(model, design.space, len(design.schemes.definitions) if design.schemes else 0)
+    found = tally(model, cells, samples_of(design, batch.cases), design.repeats)
     lost_mw, outcomes = found.outcomes["lost_load_mw"], np.column_stack([*found.outcomes.values()])
     risk, dealt = found.outcomes["weight"] * lost_mw, np.array(batch.cases) % groups
     worst = worst_outcomes(outcomes)

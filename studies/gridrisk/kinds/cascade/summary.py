@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from gridrisk.errors import counted
+from gridrisk.kinds.cascade.schemes import scheme_summary
 from gridrisk.kinds.spread import spread_findings
 from gridrisk.report.content import has
 from gridrisk.report.summary import Summary, SummaryTable, figure, shown
@@ -16,6 +17,7 @@ _CAUSES = {
     "deficit": "for want of generation",
     "collapse": "to voltage collapse",
     "operator": "by the operator",
+    "scheme": "by schemes",
 }
 
 
@@ -32,6 +34,7 @@ def summarise(result: xr.Dataset) -> Summary:
         *_sizes(result),
         *_ranked(result, "initiator", "Events that start the most risk", "Event", starts),
         *_ranked(result, "branch", "Branches that spread the most risk", "Branch", spreads),
+        *scheme_summary(result),
         *_worst(result),
         *filter(None, [" ".join(propagation(result))]),
     ]

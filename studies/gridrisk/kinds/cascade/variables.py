@@ -1,5 +1,6 @@
 """Every variable of a cascade result, with its unit and meaning."""
 
+from gridrisk.kinds.cascade.schemes import SCHEME_VARIABLES
 from gridrisk.kinds.spread import SPREAD_VARIABLES
 from gridrisk.kinds.variables import NO_UNIT, on
 
@@ -75,5 +76,6 @@ CATALOGUE = {
         worst_outages=(NO_UNIT, "branches and units that tripped"),
         worst_status=(NO_UNIT, "solved, islanded or diverged"),
     ),
+    **SCHEME_VARIABLES,
     **SPREAD_VARIABLES,
 }

@@ -1,0 +1,132 @@
+"""What a cascade study tells of its schemes."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from gridrisk.kinds.cascade.initiators import Initiator
+from gridrisk.kinds.variables import NO_UNIT, on
+from gridrisk.report.content import Table, has, tabulate
+from gridrisk.report.summary import SummaryTable, figure, shown
+from gridrisk_tasks.cascades.events import Event
+from gridrisk_tasks.cascades.model import Outage
+from gridrisk_tasks.schemes.control import Conduct
+from gridrisk_tasks.schemes.definition import Mode, Scheme
+from gridrisk_tasks.schemes.figures import BY_MODE
+
+CALL, ACT = "call", "act"
+"""In a replay, the actions of a call that has no effect yet, and of a scheme that acts."""
+MODES = tuple(mode.name.lower() for mode in Mode)
+SCHEME_VARIABLES = {
+    **on(
+        "scheme",
+        scheme=(NO_UNIT, "scheme"),
+        scheme_armed_probability=(NO_UNIT, "chance that an initiating event finds it armed"),
+        scheme_call_frequency=("1/year", "frequency of cascades that call it"),
+        scheme_rejected=("MW/year", "output that it trips or runs back in a year"),
+        scheme_shed=("MW/year", "load that it sheds in a year"),
+    ),
+    **on("mode", mode=(NO_UNIT, "how a scheme behaves")),
+    **on(
+        "scheme",
+        "mode",
+        scheme_mode_frequency=("1/year", "frequency of cascades in which it behaves so"),
+        scheme_mode_risk=("MW/year", "risk of the cascades in which it behaves so"),
+    ),
+}
+_MOST_ROWS, _UNBIDDEN_REPAIR_H = 10, 1.0
+_SCHEMES = {
+    "scheme": "Scheme",
+    "scheme_armed_probability": "P(armed)",
+    "scheme_call_frequency": "Calls",
+    "scheme_rejected": "Output rejected",
+    "scheme_shed": "Load shed",
+}
+_MODES = {
+    "scheme": "Scheme",
+    "mode": "Mode",
+    "scheme_mode_frequency": "Frequency",
+    "scheme_mode_risk": "Risk",
+}
+_ANSWERS = {Mode.FAILS: "is called, and fails", Mode.LATE: "is called, but is late"}
+_ACTS = {
+    Mode.WORKS: "is called, and acts",
+    Mode.PARTIAL: "is called, and acts in part",
+    Mode.LATE: "acts, late",
+    Mode.UNBIDDEN: "acts unbidden",
+}
+
+
+def unbidden_initiators(schemes: Sequence[Scheme]) -> dict[int, Initiator]:
+    """By scheme. Its rate is that while armed, so nothing comes of one that finds it unarmed."""
+    return {
+        at: Initiator(
+            f"{each.cause} unbidden",
+            Outage(),
+            each.unbidden_per_year,
+            each.unbidden_restore_h or _UNBIDDEN_REPAIR_H,
+            place=f"schemes.{each.name}",
+        )
+        for at, each in enumerate(schemes)
+        if each.unbidden_per_year
+    }
+
+
+def scheme_values(found: dict[str, np.ndarray], event_frequency: float) -> dict[str, Any]:
+    """From the tallied figures, each with its error as a second row, to the same."""
+    return {name: found[name].reshape(2, -1, len(Mode)) for name in BY_MODE} | {
+        "scheme_armed_probability": found["scheme_arms"] / event_frequency
+    }
+
+
+def with_conduct(
+    chain: Sequence[Event], schemes: Sequence[Scheme], conduct: Sequence[Conduct]
+) -> list[Event]:
+    """The chain, with an event for each answer of a scheme. Its `detail` is a whole sentence."""
+    notes = []
+    for scheme, own in zip(schemes, conduct, strict=True):
+        if own.mode in _ANSWERS:
+            notes.append((own.called_after, own.called_s, scheme, CALL, _ANSWERS[own.mode]))
+        if own.mode in _ACTS:
+            notes.append((own.acted_after, own.acted_s, scheme, ACT, _ACTS[own.mode]))
+    told = list(chain)
+    notes.sort(key=lambda note: note[:2])
+    for after, time_s, scheme, action, words in reversed(notes):
+        # It belongs to the stage of whatever happens next.
+        stage = chain[after].stage if chain[after:] else chain[-1].stage + 1 if chain else 0
+        sentence = f"Scheme {scheme.name} {words}, at {time_s:g} s"
+        told.insert(after, Event(stage, time_s, action, scheme.cause, 0, time_s, sentence))
+    return told
+
+
+def scheme_summary(result: xr.Dataset) -> list[SummaryTable]:
+    if not has(result, "scheme_call_frequency"):
+        return []
+    rows, by_mode = [], _by_mode(result)
+    for at in np.argsort(-by_mode.scheme_mode_risk.values, kind="stable")[:_MOST_ROWS]:
+        own = by_mode.isel(row=at)
+        figures = (shown(own, name) for name in BY_MODE)
+        rows.append((own.scheme.item(), own["mode"].item(), *figures))
+    is_seen = (result.scheme_mode_frequency > 0).any("mode").values
+    for name in result.scheme.values[~is_seen][: _MOST_ROWS - len(rows)]:
+        armed = figure(100 * float(result.scheme_armed_probability.sel(scheme=name)))
+        rows.append((name, f"not seen to act (armed at {armed} % of events)", "-", "-"))
+    title = "Schemes, and the risk of the cascades in which they behave so"
+    headers = ("Scheme", "Mode", "A year", "Risk, MW a year")
+    return [SummaryTable(title=title, headers=headers, rows=rows, text_columns=(0, 1))]
+
+
+def scheme_tables(result: xr.Dataset) -> Iterator[Table]:
+    if has(result, "scheme_call_frequency"):
+        yield tabulate(result, "schemes", "Schemes", _SCHEMES, ["scheme_call_frequency"])
+        title = "Schemes, by the risk of the cascades in which they behave so"
+        yield tabulate(_by_mode(result), "scheme_modes", title, _MODES, BY_MODE[::-1])
+
+
+def _by_mode(result: xr.Dataset) -> xr.Dataset:
+    """A row for each scheme and mode that was seen."""
+    scheme, mode = np.nonzero(result.scheme_mode_frequency.values > 0)
+    own = result[[name for name in result if str(name).startswith("scheme_mode_")]]
+    return own.isel(scheme=xr.DataArray(scheme, dims="row"), mode=xr.DataArray(mode, dims="row"))
