@@ -25,12 +25,18 @@ benchmarks: .venv/.benchmarks
 	$(BIN)/python -m benchmarks.composite
 	$(BIN)/python -m benchmarks.whole_study
 	$(BIN)/python -m benchmarks.adequacy
+	$(BIN)/python -m benchmarks.protection
+	$(BIN)/python -m benchmarks.fault_trees
+	$(BIN)/python -m benchmarks.outage_log
+	$(BIN)/python -m benchmarks.cascades
 	$(BIN)/python -m benchmarks.reading
 	$(BIN)/python -m benchmarks.scaling
 
 validation: .venv/.test
 	$(BIN)/python -m benchmarks.accuracy
 	$(BIN)/python -m benchmarks.adequacy_accuracy
+	$(BIN)/python -m benchmarks.protection_accuracy
+	$(BIN)/python -m benchmarks.outage_log_accuracy
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

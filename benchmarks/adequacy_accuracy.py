@@ -1,9 +1,13 @@
 """The tables on adequacy in docs/validation.md."""
 
+import tempfile
+from pathlib import Path
+
 import numpy as np
 
 from benchmarks.accuracy import print_table
 from gridrisk.report.summary import shown, with_error
+from tests.studies.adequacy.test_second_layer import THREE_STATES, spur_study, three_state_eue
 from tests.support.years import run_adequacy
 from tests.validation.test_rts_years import GENERATION_ONLY, WITH_NETWORK
 
@@ -70,6 +74,13 @@ def coverage():
         yield flow, method, f"{next(iter(options.values())):,}", *covered
 
 
+def under_a_scheme():
+    with tempfile.TemporaryDirectory() as folder:
+        result = run_adequacy(spur_study(Path(folder), THREE_STATES, line_outages=2), years=3000)
+    for name, failing in (("eue", 12), ("eue_without_schemes", 0), ("eue_unprotected", 20)):
+        yield name, f"{three_state_eue(failing, 2):,.0f}", shown(result, name)
+
+
 if __name__ == "__main__":
     print_table(
         "Generation alone", ["Case", "Method", "lole", "lolh", "eue", "lolf"], generation_only()
@@ -79,4 +90,7 @@ if __name__ == "__main__":
         f"Of {SEEDS} seeds, the 95 % intervals that cover",
         ["Flow", "Method", "Draws", "lolh", "eue", "lolf"],
         coverage(),
+    )
+    print_table(
+        "A line under a scheme", ["MWh a year", "Three states", "gridrisk"], under_a_scheme()
     )

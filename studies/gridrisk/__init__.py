@@ -8,6 +8,8 @@ from gridrisk.errors import InputError, RunError
 if TYPE_CHECKING:
     from gridrisk.fitting.api import fit
     from gridrisk.inputs.network import read_network
+    from gridrisk.kinds.cascade.replay import replay
+    from gridrisk.kinds.cascade.synthetic_log import simulate_log
     from gridrisk.report.api import export, figures, tables, write_report
     from gridrisk.service.handle import Handle
     from gridrisk.service.running import resume, run
@@ -28,8 +30,10 @@ __all__ = [
     "load_study",
     "open_result",
     "read_network",
+    "replay",
     "resume",
     "run",
+    "simulate_log",
     "submit",
     "tables",
     "write_report",
@@ -46,8 +50,10 @@ _HOMES = {
     "load_study": "gridrisk.study",
     "open_result": "gridrisk.service.stored",
     "read_network": "gridrisk.inputs.network",
+    "replay": "gridrisk.kinds.cascade.replay",
     "resume": "gridrisk.service.running",
     "run": "gridrisk.service.running",
+    "simulate_log": "gridrisk.kinds.cascade.synthetic_log",
     "submit": "gridrisk.service.submitting",
     "tables": "gridrisk.report.api",
     "write_report": "gridrisk.report.api",

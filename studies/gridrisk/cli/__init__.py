@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import gridrisk
-from gridrisk.cli import clusters, fit, reports, results, runs, studies
+from gridrisk.cli import clusters, fit, replay, reports, results, runs, studies
 from gridrisk.errors import InputError, RunError, counted
 
 BAD_INPUT, FAILED_RUN = 2, 1
@@ -22,6 +22,7 @@ for command in (
     *(runs.run, studies.init, studies.check, studies.examples, fit.fit),
     *(runs.submit, runs.status, runs.cancel, runs.resume),
     *(results.show, results.query, results.compare, reports.report, reports.export),
+    *(replay.replay, replay.simulate_log),
 ):
     app.command()(command)
 app.add_typer(clusters.app, name="cluster")

@@ -10,6 +10,8 @@ from gridrisk.errors import InputError, listed, suggest
 
 STDERR, BY_BATCH = "_stderr", "_by_batch"
 RANGE = ".."
+_ROUNDING = 1e-12
+"""A change of less than this share is none."""
 
 
 def headline(result: xr.Dataset) -> list[dict[str, Any]]:
@@ -51,7 +53,8 @@ def difference(first: xr.Dataset, second: xr.Dataset, same_draws: bool) -> xr.Da
 
     Runs on the same draws are compared batch by batch, which cancels most of their noise.
     """
-    change = xr.Dataset({"value": second.value - first.value})
+    value = second.value - first.value
+    change = xr.Dataset({"value": value.where(~(abs(value) < _ROUNDING * abs(first.value)), 0)})
     if "error" in first or "error" in second:
         # In a sweep, a point that was not sampled holds NaN for its error.
         errors = [each.error.fillna(0) if "error" in each else 0 for each in (first, second)]

@@ -38,6 +38,9 @@ def with_error(value: float, error: float | None) -> str:
     decimals = 1 - math.floor(math.log10(error))
     # A sharp figure such as 0.9999982 needs its digits, where a tiny one needs an exponent.
     if decimals > (10 if abs(value) >= 1e-4 else 6):
+        if 0 < abs(value) < 1e-4:
+            digits = min(max(math.floor(math.log10(abs(value))) + decimals, 1), 6)
+            return f"{value:.{digits}e} \u00b1 {error:.1e}"
         return f"{figure(value)} \u00b1 {error:.1e}"
     shown = max(decimals, 0)
     return f"{round(value, decimals):,.{shown}f} \u00b1 {round(error, decimals):,.{shown}f}"

@@ -27,6 +27,7 @@ from gridrisk_tasks.adequacy.moment import (
     new_outcome,
     offer_loads_and_sources,
 )
+from gridrisk_tasks.adequacy.orders import obey_orders, ordered_shed_mw
 from gridrisk_tasks.adequacy.pockets import balance_pocket
 from gridrisk_tasks.adequacy.stores import Reserves, new_reserves, offer_stores
 from gridrisk_tasks.adequacy.system import System
@@ -76,6 +77,8 @@ def settle(
     places, offers, reserves, islands, flows, dispatch, outcome, is_screening = desk
     levels, day = system.series.table[row], system.series.day[row % len(system.series.day)]
     offer_loads_and_sources(system.loads, system.sources, levels, scale, offers)
+    if offers.is_ordered[0]:
+        obey_orders(offers)
     offer_stores(system.stores, reserves, levels, day, hours, offers)
     follow_outages(grid.layout, islands, offers.holds)
     is_settled = balance_islands(places, grid.links, islands, offers, dispatch, outcome)
@@ -105,7 +108,18 @@ def settle(
         shed_mw += outcome.shed_mw[at]
     if is_settled and shed_mw and not is_priced:
         _price_islands(islands, dispatch, outcome)
-    return shed_mw
+    if offers.is_ordered[0]:
+        _add_ordered_shedding(offers, outcome, shed_mw > 0)
+    return shed_mw + ordered_shed_mw(offers)
+
+
+@nested_kernel
+def _add_ordered_shedding(offers: Offers, outcome: Outcome, has_prices: bool) -> None:
+    for at in range(len(outcome.shed_mw)):
+        outcome.shed_mw[at] += offers.order_mw[len(offers.available_mw) + at]
+    for prices in (outcome.price, outcome.limit_price):
+        for at in range(0 if has_prices else len(prices)):
+            prices[at] = 0.0
 
 
 @nested_kernel

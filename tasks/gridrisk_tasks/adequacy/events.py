@@ -46,7 +46,9 @@ def odds_of(system: System) -> Odds:
 
 
 @kernel
-def draw_year(system: System, odds: Odds, seed: Word, year: int, weather_year: int) -> Events:
+def draw_year(
+    system: System, odds: Odds, seed: Word, year: int, weather_year: int, added: Events
+) -> Events:
     causes, steps = system.causes, len(system.series.day)
     lead = 0.0
     for cause in range(len(causes.key)):
@@ -61,6 +63,8 @@ def draw_year(system: System, odds: Odds, seed: Word, year: int, weather_year: i
             events, count, causes, system.series, system.weather, spells, odds, seed, year,
             weather_year, lead,
         )  # fmt: skip
+        for at in range(len(added.time)):
+            count = _add(events, count, added.time[at], added.element[at], added.change[at])
         if count <= room:
             return _sorted(events, count, steps)
         room = count
@@ -180,14 +184,14 @@ def _add_plain_outages(
 
 @kernel
 def _sorted(events: Events, count: int, steps: int) -> Events:
-    """Into twice as many buckets as events, then by insertion. Events at one time keep their order."""
+    """Into two buckets an event, then by insertion. Events at one time keep their order."""
     ends, per_step = np.zeros(2 * count + 2, np.uint32), 2 * count / steps
     for at in range(count):
         ends[np.uint32(events.time[at] * per_step + 1)] += 1
     before = np.uint32(0)
-    for bucket in range(len(ends)):
-        before += ends[bucket]
-        ends[bucket] = before
+    for at in range(len(ends)):
+        before += ends[at]
+        ends[at] = before
     time = np.empty(count + 1)
     element, change = np.empty(count, np.int64), np.empty(count, np.int64)
     for at in range(count):

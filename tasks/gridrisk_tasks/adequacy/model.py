@@ -26,26 +26,26 @@ class Model:
     @contextmanager
     def open_desk(self) -> Iterator[tuple[Desk, Callable[[int], None]]]:
         """A fresh desk, and the function with which a kernel has the program settle it."""
-        desk, failures = new_desk(self.system, self.grid, self.is_screening), []
+        desks, failures = [new_desk(self.system, self.grid, self.is_screening)], []
 
         @cache
         def program() -> Program:
-            return Program(self.system, self.grid, self.limits, desk, self.is_transport)
+            return Program(self.system, self.grid, self.limits, desks[0], self.is_transport)
 
         def run_program(row: int) -> None:
             # An exception cannot pass through a kernel.
             try:
                 program().solve(row)
-                desk.outcome.marks[IS_SOLVED] = 1
+                desks[0].outcome.marks[IS_SOLVED] = 1
             except BaseException as error:
                 failures.append(error)
 
         try:
-            yield desk, _CALLBACK(run_program)
+            yield desks[0], _CALLBACK(run_program)
         except ProgramError:
             # Only an interrupt can strike outside the `try` above.
             raise (failures[0] if failures else KeyboardInterrupt) from None
         finally:
             # The callback outlives the batch, and would keep its arrays until a full collection.
             program.cache_clear()
-            del desk
+            desks.clear()

@@ -6,7 +6,7 @@ import numpy as np
 
 from gridrisk_tasks.adequacy.grid import Grid
 from gridrisk_tasks.adequacy.system import Loads, Sources, System, share_up
-from gridrisk_tasks.arrays import Floats, Ints
+from gridrisk_tasks.arrays import Flags, Floats, Ints
 from gridrisk_tasks.compiled import nested_kernel
 
 LEAST_SHED_MW = 1e-7
@@ -29,6 +29,10 @@ class Offers(NamedTuple):
     take_mw: Floats
     order: Ints
     """The stores in the order in which they give. They take in the opposite order."""
+    order_mw: Floats
+    """By source, the most that schemes let it give; then by load, what they cut."""
+    is_ordered: Flags
+    """One entry: whether any such order stands."""
 
 
 class Outcome(NamedTuple):
@@ -59,6 +63,8 @@ def new_offers(system: System, grid: Grid) -> Offers:
         give_mw=np.zeros(len(stores)),
         take_mw=np.zeros(len(stores)),
         order=np.arange(len(stores)),
+        order_mw=np.repeat([np.inf, 0.0], [sources, loads]),
+        is_ordered=np.zeros(1, dtype=np.bool_),
     )
 
 

@@ -29,7 +29,7 @@ def balance_pocket(
     work: Dispatch,
     outcome: Outcome,
 ) -> bool:
-    """At the worst overload of an outcome that has its islands' prices. False if it is no bridge."""
+    """At the worst overload, once the islands are priced. False if that is not on a bridge."""
     if len(places.store) or len(grid.links.from_bus):
         return False
     factors, injection_mw = work.factors, work.injection_mw

@@ -19,6 +19,7 @@ from gridrisk_tasks.adequacy.grid import Grid
 from gridrisk_tasks.adequacy.margins import Margins, find_tight_moments, margins_of
 from gridrisk_tasks.adequacy.model import Model
 from gridrisk_tasks.adequacy.moment import PROGRAMS
+from gridrisk_tasks.adequacy.orders import Layer, Orders, empty_layer, follow_orders
 from gridrisk_tasks.adequacy.screen import Lookout, look_ahead, new_lookout
 from gridrisk_tasks.adequacy.stores import advance_stores, start_year
 from gridrisk_tasks.adequacy.system import OUT, Maintenance, System
@@ -33,7 +34,7 @@ from gridrisk_tasks.adequacy.tally import (
     record_overload,
 )
 from gridrisk_tasks.arrays import Floats, Ints
-from gridrisk_tasks.compiled import kernel, nested_kernel
+from gridrisk_tasks.compiled import inner_kernel, kernel, nested_kernel
 from gridrisk_tasks.streams import YEAR_KEY, Word, stream, uniform
 
 
@@ -45,16 +46,21 @@ class _Year(NamedTuple):
     """The starts of the moments that were not proved safe, as far as they have been looked for."""
     known_doubts: int
     """How many those are, if they are the whole year's, and otherwise -1."""
+    orders: Orders
+    own_orders: tuple[int, int]
 
 
-def simulate(model: Model, cells: Cells, odds: Odds, seed: Word, years: range) -> Observed:
+def simulate(
+    model: Model, cells: Cells, odds: Odds, seed: Word, years: range, layer: Layer | None = None
+) -> Observed:
     """A year's outages depend only on `seed`, its number and each cause's key."""
     system, grid, tally = model.system, model.grid, new_tally(cells)
     indices = np.empty((len(years), len(INDICES)))
     with model.open_desk() as (desk, run_program):
         foresight = (odds, margins_of(system), new_lookout(system, grid, len(desk.offers.holds)))
         records = (tally, new_episodes(len(tally.place_mw)), indices)
-        _simulate(system, grid, desk, run_program, *foresight, *records, seed, years.start)
+        draws = (layer or empty_layer(len(years)), seed, years.start)
+        _simulate(system, grid, desk, run_program, *foresight, *records, *draws)
     return Observed(tally.sums, indices, int(desk.outcome.marks[PROGRAMS]))
 
 
@@ -70,15 +76,21 @@ def _simulate(
     tally: Tally,
     episodes: Episodes,
     indices: Floats,
+    layer: Layer,
     seed: Word,
     first_year: int,
 ) -> None:
     steps, doubts = len(system.series.day), np.empty(0)
     is_copper_plate = len(look.holds) == len(system.sources.bus) and len(grid.layout.roots) == 1
     for at in range(len(indices)):
-        weather_year, level = _draw_conditions(system, stream(seed, first_year + at, YEAR_KEY))
+        weather_year, level = draw_conditions(system, seed, first_year + at)
         rows, scale, known = (weather_year * steps, steps), system.loads.scales[level], -1
-        events = draw_year(system, odds, seed, first_year + at, weather_year)
+        own, (time, element, change) = (
+            slice(layer.first_event[at], layer.first_event[at + 1]),
+            layer.events,
+        )
+        added = Events(time[own], element[own], change[own])
+        events = draw_year(system, odds, seed, first_year + at, weather_year, added)
         look.holds.fill(0)
         if len(doubts) < steps + len(events.time):
             doubts = np.empty(2 * (steps + len(events.time)))
@@ -87,7 +99,8 @@ def _simulate(
             known = find_tight_moments(
                 margins, system.sources, events, look.holds, rows, scale, least_mw, doubts
             )
-        year = _Year(rows[0], scale, events, doubts, known)
+        own_orders = (layer.first_order[at], layer.first_order[at + 1])
+        year = _Year(rows[0], scale, events, doubts, known, layer.orders, own_orders)
         _run_year(system, grid, desk, run_program, look, tally, episodes, year)
         close_observation(tally, indices[at], 0.0, 0.0)
 
@@ -104,7 +117,8 @@ def _run_year(
     year: _Year,
 ) -> None:
     """It starts with its eve, which is its last step with the forced outages of its first."""
-    (first_row, scale, events, doubts, count), series, outcome = year, system.series, desk.outcome
+    first_row, scale, events, doubts, count, orders, own_orders = year
+    series, outcome = system.series, desk.outcome
     steps, holds, clock, is_eve = len(series.day), desk.offers.holds, 0.0, True
     event = taken = seen_event = int(np.int64(0))  # For a literal, Numba would compile twice.
     seen = float(0 if count < 0 else steps)
@@ -118,7 +132,8 @@ def _run_year(
             start_year(system.stores, desk.reserves)
             _swap_maintenance(system.maintenance, steps, holds, OUT if is_eve else -OUT)
         step = steps - 1 if is_eve else int(clock)
-        end = 1.0 if is_eve else min(step + 1.0, events.time[event])
+        next_order = follow_orders(orders, own_orders, clock, desk.offers)
+        end = 1.0 if is_eve else min(step + 1.0, events.time[event], next_order)
         row, hours = first_row + step, (end - clock) * series.step_h
         is_short = settle(system, grid, desk, run_program, row, scale, hours) > 0
         if is_short or is_eve:
@@ -135,11 +150,11 @@ def _run_year(
         can_skip = advance_stores(
             system.stores, desk.reserves, levels, outcome.store_mw, span, hours
         )
-        while can_skip and desk.is_screening:
+        while can_skip and desk.is_screening and not desk.offers.is_ordered[0]:
             if taken < count and doubts[taken] < clock:
                 taken += 1
             elif taken < count or seen >= steps:
-                clock, can_skip = doubts[taken] if taken < count else steps, False
+                clock, can_skip = min(doubts[taken] if taken < count else steps, next_order), False
             else:
                 count, seen, seen_event = look_ahead(
                     system, grid, look, desk.flows, desk.dispatch, events, first_row, scale, seen,
@@ -149,10 +164,10 @@ def _run_year(
     end_event(episodes, tally)
 
 
-@nested_kernel
-def _draw_conditions(system: System, state: Word) -> tuple[int, int]:
+@inner_kernel
+def draw_conditions(system: System, seed: Word, year: int) -> tuple[int, int]:
     """The weather year, and which of the scales of load."""
-    for_weather, state = uniform(state)
+    for_weather, state = uniform(stream(seed, year, YEAR_KEY))
     for_load, level, chance = uniform(state)[0], 0, system.loads.scale_chance
     while level < len(chance) - 1 and for_load > chance[level]:
         for_load -= chance[level]

@@ -9,6 +9,7 @@ from gridrisk_tasks.adequacy.desk import Desk
 from gridrisk_tasks.adequacy.grid import Grid
 from gridrisk_tasks.adequacy.islands import ISLANDS, OPEN, leader
 from gridrisk_tasks.adequacy.moment import HAS_PRICES, IS_UNRELIEVED, LEAST_SHED_MW
+from gridrisk_tasks.adequacy.orders import ordered_shed_mw
 from gridrisk_tasks.arrays import Floats, Ints
 from gridrisk_tasks.compiled import nested_kernel
 
@@ -113,14 +114,17 @@ def _record_causes(tally: Tally, grid: Grid, desk: Desk, hours: float) -> None:
     islands, outcome, short_mw = desk.islands, desk.outcome, desk.dispatch.total
     _find_short_islands(grid, desk, short_mw)
     whole_mw = apart_mw = 0.0
+    ordered_mw = ordered_shed_mw(desk.offers)
+    shed_mw = place_mw[0] - ordered_mw
+    add(current, touched, cells.eue_by_cause + 3, hours * ordered_mw)
     for island in range(islands.counts[ISLANDS]):
         whole_mw += short_mw[island]
         apart_mw += max(short_mw[island], 0.0)
-    apart_mw = place_mw[0] if place_mw[0] - apart_mw < 10 * LEAST_SHED_MW else apart_mw
+    apart_mw = shed_mw if shed_mw - apart_mw < 10 * LEAST_SHED_MW else apart_mw
     whole_mw = apart_mw if apart_mw - whole_mw < 10 * LEAST_SHED_MW else max(whole_mw, 0.0)
     add(current, touched, cells.eue_by_cause, hours * whole_mw)
     add(current, touched, cells.eue_by_cause + 1, hours * (apart_mw - whole_mw))
-    add(current, touched, cells.eue_by_cause + 2, hours * (place_mw[0] - apart_mw))
+    add(current, touched, cells.eue_by_cause + 2, hours * (shed_mw - apart_mw))
 
     # Congestion is shared among the limits that bind, by their price times their size.
     worth = 0.0
@@ -130,7 +134,7 @@ def _record_causes(tally: Tally, grid: Grid, desk: Desk, hours: float) -> None:
         price = outcome.limit_price[limit]
         share = price * (outcome.limit_mw[limit] + LEAST_SHED_MW) / worth
         add(current, touched, cells.limit_value + limit, hours * price * outcome.marks[HAS_PRICES])
-        add(current, touched, cells.limit_eue + limit, hours * (place_mw[0] - apart_mw) * share)
+        add(current, touched, cells.limit_eue + limit, hours * (shed_mw - apart_mw) * share)
 
     # What islands add is shared among the open branches around those that are short.
     around, opened = 0, islands.opened[: islands.counts[OPEN]]

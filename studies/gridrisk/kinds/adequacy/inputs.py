@@ -28,6 +28,7 @@ from gridrisk.kinds.adequacy.outages import (
     list_causes,
     with_rate_factors,
 )
+from gridrisk.kinds.adequacy.schemes import load_year_schemes
 from gridrisk.kinds.adequacy.timeline import Timeline
 from gridrisk.kinds.adequacy.transfers import load_transfers
 from gridrisk_tasks.adequacy.cells import Cells, cells_of
@@ -37,6 +38,7 @@ from gridrisk_tasks.adequacy.model import Model
 from gridrisk_tasks.adequacy.system import System
 from gridrisk_tasks.loadflow.sparse_lu import SingularMatrixError
 from gridrisk_tasks.network.model import Network
+from gridrisk_tasks.schemes.definition import Scheme
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -49,6 +51,7 @@ class AdequacyInputs:
     link_names: list[str]
     resource: Resource | None
     installed_mw: float
+    schemes: tuple[Scheme, ...]
 
     @cached_property
     def cells(self) -> Cells:
@@ -96,6 +99,7 @@ def _assemble(
         ),
         series=timeline.series(),
     )
+    schemes = load_year_schemes(study, grid, fleet, reading)
     check_method(study, fleet, year, grid, reading)
     check_maintenance(options, system, reading)
     check_year(options, system, reading)
@@ -121,6 +125,7 @@ def _assemble(
         link_names=list(transfers.link_rates),
         resource=resource,
         installed_mw=sum(each.capacity_mw for each in fleet),
+        schemes=schemes,
     )
 
 
@@ -144,6 +149,10 @@ def describe(inputs: AdequacyInputs) -> list[str]:
             [f"Capacity credit repeats it {len(inputs.variants)} times or more."]
             if inputs.resource
             else []
+        ),
+        *(
+            [f"It is run with and without {counted(len(inputs.schemes), 'scheme')}."]
+            * bool(inputs.schemes)
         ),
     ]
 

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from gridrisk.inputs.schemes import StudyWithSchemes
 from gridrisk.options import (
     Amount,
     Labels,
@@ -13,7 +14,6 @@ from gridrisk.options import (
     OneOrMany,
     Options,
     ReliabilityOptions,
-    StudyOptions,
     TableFile,
 )
 
@@ -151,7 +151,7 @@ class AdequacyOptions(Options):
     control_variate: bool = True
 
 
-class AdequacyStudy(StudyOptions):
+class AdequacyStudy(StudyWithSchemes):
     network: NetworkOptions
     reliability: ReliabilityOptions = ReliabilityOptions()
     load: LoadOptions = LoadOptions()

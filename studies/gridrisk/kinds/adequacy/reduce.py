@@ -10,6 +10,7 @@ from gridrisk.kinds.adequacy.inputs import AdequacyInputs
 from gridrisk.kinds.adequacy.reduce_cells import by_cell, labels
 from gridrisk.kinds.adequacy.reduce_credit import exact_credits, sampled_credits
 from gridrisk.kinds.adequacy.reduce_draws import between_years, drawn, unseen
+from gridrisk.kinds.adequacy.schemes import scheme_figures
 from gridrisk.kinds.adequacy.state_stages import STATES
 from gridrisk.kinds.adequacy.variables import catalogue
 from gridrisk.kinds.adequacy.year_stage import YEARS
@@ -42,6 +43,8 @@ def reduce(inputs: AdequacyInputs, raw: Gathered) -> xr.Dataset:
         values |= bounds | sampled_credits(inputs, stage["variants"], count, notices)
         if options.method == "sequential":
             values |= between_years(inputs, stage["indices"], estimate)
+        if inputs.schemes:
+            values |= scheme_figures(inputs.schemes, stage, count)
         if (unrelieved_h := estimate.value[cells.unrelieved]) > 0:
             notices.append(
                 f"For {unrelieved_h:.3g} hours a year, an overload is left that shedding cannot "

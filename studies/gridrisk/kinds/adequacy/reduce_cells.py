@@ -20,7 +20,7 @@ def labels(inputs: AdequacyInputs) -> dict[str, Any]:
         "bus_area": buses.area,
         "month": np.arange(1, MONTHS + 1),
         "hour": np.arange(HOURS),
-        "cause": np.array(CAUSES),
+        "cause": np.array(_causes(inputs)),
         "lole_is_at_peak": int(inputs.options.method != "sequential"),
         "installed_mw": inputs.installed_mw,
         "peak_load_mw": loads.forecast_mw.total(series).max() + loads.flat_mw.sum(),
@@ -52,7 +52,7 @@ def by_cell(inputs: AdequacyInputs, vector: Floats) -> dict[str, Any]:
         )
         values |= {f"month_hour_{name}": both.reshape(MONTHS, HOURS)}
         values |= {f"month_{name}": month, f"hour_{name}": hour}
-    values["cause_eue"] = vector[cells.block("eue_by_cause")]
+    values["cause_eue"] = vector[cells.block("eue_by_cause")][: len(_causes(inputs))]
     values["bus_capacity_value"] = vector[cells.block("bus_value")]
     first = 0
     for noun, names in _limits(inputs).items():
@@ -64,6 +64,10 @@ def by_cell(inputs: AdequacyInputs, vector: Floats) -> dict[str, Any]:
         values["branch_island_eue"] = vector[cells.block("opened_eue")]
         values["unrelieved_h"] = vector[cells.unrelieved]
     return values
+
+
+def _causes(inputs: AdequacyInputs) -> tuple[str, ...]:
+    return CAUSES if inputs.schemes else CAUSES[:-1]
 
 
 def _limits(inputs: AdequacyInputs) -> dict[str, list[str]]:

@@ -73,6 +73,10 @@ def _tables(result: xr.Dataset) -> Iterator[Table]:
     yield tabulate(result, "system", "Lost load in a year", _INDICES | bounds)
     if has(result, "credited_mw"):
         yield tabulate(result, "credit", "Capacity credit", _CREDIT)
+    if has(result, "scheme_operations"):
+        counts = {"scheme": "Scheme", "scheme_operations": "Works", "scheme_failures": "Fails"}
+        counts["scheme_unbidden"] = "Acts unbidden"
+        yield tabulate(result, "schemes", "What each scheme does in a year", counts)
     if not result.lolh > 0:
         return  # The rest would be zeros.
     areas = {"area": "Area"} | _indices("area")

@@ -18,12 +18,17 @@ _COLUMNS = {
     "EUE, MWh": "eue",
     "EUE, ppm": "normalised_eue",
 }
-_CAUSES = {"generation": "too little generation", "island": "islands", "congestion": "congestion"}
+_CAUSES = {
+    "generation": "too little generation",
+    "island": "islands",
+    "congestion": "congestion",
+    "scheme": "load that schemes cut",
+}
 
 
 def summarise(result: xr.Dataset) -> Summary:
     if not result.lolh > 0:
-        return [_scope(result), _nothing_lost(result)]
+        return [_scope(result), _nothing_lost(result), *_schemes(result)]
     return [
         _scope(result),
         _indices(result),
@@ -31,6 +36,7 @@ def summarise(result: xr.Dataset) -> Summary:
         *_worst_buses(result),
         *_worst_limits(result),
         *_credit(result),
+        *_schemes(result),
     ]
 
 
@@ -181,3 +187,25 @@ def _credit(result: xr.Dataset) -> Summary:
             rows=[row("elcc", "Load carried (ELCC)"), row("efc", "Equivalent firm capacity")],
         )
     ]
+
+
+def _schemes(result: xr.Dataset) -> Summary:
+    if "scheme" not in result.dims:
+        return []
+    told = (
+        f"If no scheme were needed, EUE would be {shown(result, 'eue_without_schemes')} MWh. What "
+        f"they do and fail to do adds {shown(result, 'eue_added_by_schemes')}."
+    )
+    if "eue_unprotected" in result:
+        told += (
+            f"\nIf every call failed, it would be {shown(result, 'eue_unprotected')} MWh, so they "
+            f"save {shown(result, 'eue_saved_by_schemes')}."
+        )
+    names = ("scheme_operations", "scheme_failures", "scheme_unbidden")
+    rows = [result.isel(scheme=at) for at in range(result.sizes["scheme"])]
+    table = SummaryTable(
+        title="What each scheme does in a year",
+        headers=("Scheme", "Works", "Fails", "Acts unbidden"),
+        rows=[(row.scheme.item(), *(shown(row, name) for name in names)) for row in rows],
+    )
+    return [told, table]

@@ -15,6 +15,12 @@ _INDICES = {
     "load_mwh": (ENERGY, "energy demanded"),
 }
 _BY_TIME = {name: _INDICES[name] for name in ("lolh", "eue")}
+_SCHEME_CASES = {
+    "without_schemes": "if no scheme were needed, and none acted",
+    "added_by_schemes": "that the schemes' actions and failures add to that",
+    "unprotected": "if every call ended as a failure does",
+    "saved_by_schemes": "that the schemes save from that",
+}
 
 
 def _by(prefix: str, *dims: str, **described: tuple[str, str]) -> dict[str, Variable]:
@@ -62,6 +68,20 @@ _CATALOGUE = {
         branch_from_bus=(NO_UNIT, "bus at its from end"),
         branch_to_bus=(NO_UNIT, "bus at its to end"),
         branch_island_eue=(ENERGY, "unserved energy in the islands that its outage leaves"),
+    ),
+    **on(
+        "scheme",
+        scheme=(NO_UNIT, "scheme name"),
+        scheme_operations=(EVENTS, "calls on which it works"),
+        scheme_failures=(EVENTS, "calls on which it fails, or acts in part or late"),
+        scheme_unbidden=(EVENTS, "times that it acts with no call"),
+    ),
+    **on(
+        **{
+            f"{name}_{case}": (units, f"{what} {told}")
+            for name, (units, what) in _BY_TIME.items()
+            for case, told in _SCHEME_CASES.items()
+        }
     ),
     **_limits("interface"),
     **_limits("link"),

@@ -1,30 +1,36 @@
 """The stage that simulates years in sequence."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from gridrisk.kinds.adequacy import observations
+from gridrisk.kinds.adequacy import observations, schemes
 from gridrisk.kinds.adequacy.inputs import AdequacyInputs
 from gridrisk_cluster.plan import Array, Batch, Gathered, Stage
 from gridrisk_tasks.adequacy.events import Odds, odds_of
+from gridrisk_tasks.adequacy.model import Model
+from gridrisk_tasks.adequacy.second_layer import draw_layer
 from gridrisk_tasks.adequacy.sequential import simulate
+from gridrisk_tasks.adequacy.tally import Observed
+from gridrisk_tasks.schemes.definition import Scheme
 
 YEARS = "years"
 
 
 def year_stage(inputs: AdequacyInputs) -> Stage:
-    years = inputs.options.years
+    years, runs = inputs.options.years, 4 if inputs.schemes else 1
     return Stage(
         name=YEARS,
         prepare=_prepare,
         compute=_simulate_batch,
         cases=years,
-        batch_size=observations.batch_size(inputs, years, _seconds_each(inputs)),
-        sizes=observations.sizes(inputs),
+        batch_size=observations.batch_size(inputs, years, _seconds_each(inputs) * runs),
+        sizes=observations.sizes(inputs) | schemes.sizes(inputs.schemes),
         outputs={
             **observations.OUTPUTS,
             "indices": Array(("index",), "1", "lolh, lole, lolf and eue"),
+            **(schemes.OUTPUTS if inputs.schemes else {}),
         },
         precision=observations.precision(inputs),
     )
@@ -47,10 +53,20 @@ def _prepare(inputs: AdequacyInputs, _: Gathered) -> tuple[AdequacyInputs, Odds]
 
 def _simulate_batch(shared: tuple[AdequacyInputs, Odds], batch: Batch) -> dict[str, Any]:
     (inputs, odds), seed = shared, observations.stage_seed(batch)
-    models = (inputs.model, *inputs.variants)
-    observed = [simulate(model, inputs.cells, odds, seed, batch.cases) for model in models]
-    indices = observed[0].indices
-    years_with_loss = int(np.count_nonzero(indices[:, 0]))
-    return observations.outputs(inputs, batch, observed, indices, years_with_loss) | {
-        "indices": indices
-    }
+
+    def run(model: Model, acting: Sequence[Scheme]) -> tuple[Observed, Any]:
+        """With what the schemes did."""
+        layer = counts = None
+        if acting:
+            layer, counts = draw_layer(model, inputs.network, acting, odds, seed, batch.cases)
+        return simulate(model, inputs.cells, odds, seed, batch.cases, layer), counts
+
+    own, counts = run(inputs.model, inputs.schemes)
+    observed = [own, *(run(model, inputs.schemes)[0] for model in inputs.variants)]
+    years_with_loss = int(np.count_nonzero(own.indices[:, 0]))
+    outputs = observations.outputs(inputs, batch, observed, own.indices, years_with_loss)
+    if inputs.schemes:
+        outputs |= schemes.compare(
+            inputs.schemes, own, counts, lambda acting: run(inputs.model, acting)[0]
+        )
+    return outputs | {"indices": own.indices}
