@@ -122,8 +122,8 @@ def _key_lines(text: str) -> dict[str, int]:
     table = ""
     for number, line in enumerate(text.split("\n"), start=1):
         if section := _SECTION.match(line):
-            table = section[1] + "."
-            lines.setdefault(section[1], number)
+            table = re.sub("[\"']", "", section[1]) + "."
+            lines.setdefault(table[:-1], number)
         elif key := _KEY.match(line):
             lines.setdefault(table + key[1], number)
     return lines

@@ -99,7 +99,7 @@ class Constant(Expression):
         return self.fixed
 
 
-TRUE = Constant(fixed=True)
+TRUE, FALSE = Constant(fixed=True), Constant(fixed=False)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -132,7 +132,7 @@ class _Parser:
         outside = self.is_before
         self.is_before = {"before": True, "now": False}.get(word.text, outside)
         parts = [self.nested(self.either)]
-        while word.text in ("min", "max") and self.scanner.take(","):
+        while word.text in ("min", "max") and self.scanner.take_comma():
             parts.append(self.nested(self.either))
         self.scanner.expect(")", "a closing bracket")
         self.is_before = outside

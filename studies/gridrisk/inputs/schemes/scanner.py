@@ -8,6 +8,7 @@ _TOKEN = re.compile(
     r"|(?P<word>[^\W\d]\w*)|(?P<sign>[<>=!]=|=[<>]|<>|&&|\|\||\*\*|\S)|\Z)"
 )
 _LABEL = re.compile(r"""\s*((?:'[^']*'|"[^"]*"|[^,()<>'"])*)""")
+_THOUSANDS = re.compile("(?<=[0-9]),[0-9]{3}")
 _ALIKE = {"\u2264": "<=", "\u2265": ">=", "\u2212": "-", "\u00d7": "*"}
 _DASHES = re.compile("[\u2010-\u2014\u2212]")
 _NO_EQUALITY = "Compare with <, <=, > or >=."
@@ -66,6 +67,15 @@ class Scanner:
 
     def take(self, *texts: str) -> Token | None:
         return self.advance() if self.next.text in texts else None
+
+    def take_comma(self) -> bool:
+        """Between numbers, where 1,200 could be one or two."""
+        if (comma := self.take(",")) and _THOUSANDS.match(self.text, comma.at):
+            told = (
+                "this comma may part thousands. Leave it out if so, or else put a space after it."
+            )
+            raise LanguageError(told, comma.at)
+        return bool(comma)
 
     def expect(self, text: str, wanted: str) -> Token:
         if token := self.take(text):

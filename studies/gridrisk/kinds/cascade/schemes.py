@@ -14,6 +14,7 @@ from gridrisk_tasks.cascades.events import Event
 from gridrisk_tasks.cascades.model import Outage
 from gridrisk_tasks.schemes.control import Conduct
 from gridrisk_tasks.schemes.definition import Mode, Scheme
+from gridrisk_tasks.schemes.expressions import FALSE
 from gridrisk_tasks.schemes.figures import BY_MODE
 
 CALL, ACT = "call", "act"
@@ -70,7 +71,7 @@ def unbidden_initiators(schemes: Sequence[Scheme]) -> dict[int, Initiator]:
             place=f"schemes.{each.name}",
         )
         for at, each in enumerate(schemes)
-        if each.unbidden_per_year
+        if each.unbidden_per_year and each.armed != FALSE
     }
 
 
