@@ -21,6 +21,7 @@ KINDS = {
     "outage-log": "gridrisk.kinds.outage_log",
     "protection": "gridrisk.kinds.protection",
     "scheme-reliability": "gridrisk.kinds.scheme_reliability",
+    "scheme-risk": "gridrisk.kinds.scheme_risk",
 }
 
 

@@ -1,0 +1,20 @@
+"""The scheme-risk kind: what protection schemes do to their grid, when they work and when not."""
+
+from gridrisk.kinds import Kind
+from gridrisk.kinds.scheme_risk.inputs import describe
+from gridrisk.kinds.scheme_risk.loading import load
+from gridrisk.kinds.scheme_risk.options import SchemeRiskStudy
+from gridrisk.kinds.scheme_risk.reduce import reduce
+from gridrisk.kinds.scheme_risk.report import report
+from gridrisk.kinds.scheme_risk.stages import plan
+from gridrisk.kinds.scheme_risk.summary import summarise
+
+KIND = Kind(
+    options=SchemeRiskStudy,
+    load=load,
+    describe=describe,
+    plan=plan,
+    reduce=reduce,
+    summarise=summarise,
+    report=report,
+)

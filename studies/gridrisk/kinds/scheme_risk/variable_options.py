@@ -1,0 +1,96 @@
+"""One variable of the operating conditions, as a study file gives it."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from gridrisk.errors import listed
+from gridrisk.kinds.cascade.options import Probability
+from gridrisk.options import Name, OneOrMany, Options
+
+Names = Annotated[list[Name], OneOrMany, Field(min_length=1)]
+Positive = Annotated[float, Field(gt=0)]
+
+_PLACES = {
+    "load": ("areas", "buses", "in_mw"),
+    "output": ("units", "in_mw"),
+    "transfer": ("from_areas", "from_units", "to_areas", "to_units"),
+    "outage": ("units", "branches", "probability"),
+}
+_NEEDED = {
+    "normal": ("mean", "sd"),
+    "lognormal": ("mean", "sd"),
+    "beta": ("mean", "sd"),
+    "weibull": ("shape", "scale"),
+    "uniform": ("min", "max"),
+    "discrete": ("values",),
+    "history": (),
+    None: (),
+}
+_ALLOWED = {"discrete": ("probabilities",), "history": (), None: ()}
+
+
+class VariableOptions(Options):
+    sets: Literal["load", "output", "transfer", "outage"]
+    areas: Names | None = None
+    buses: Annotated[list[int], OneOrMany, Field(min_length=1)] | None = None
+    units: Names | None = None
+    branches: Names | None = None
+    from_areas: Names | None = None
+    from_units: Names | None = None
+    to_areas: Names | None = None
+    to_units: Names | None = None
+    in_mw: bool | None = None
+    distribution: (
+        Literal["normal", "lognormal", "beta", "weibull", "uniform", "discrete", "history"] | None
+    ) = None
+    mean: float | None = None
+    sd: Positive | None = None
+    shape: Positive | None = None
+    scale: Positive | None = None
+    min: float | None = None
+    max: float | None = None
+    values: Annotated[list[float], OneOrMany, Field(min_length=1)] | None = None
+    probabilities: Annotated[list[Probability], OneOrMany] | None = None
+    probability: Probability | None = None
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        given = {key for key, value in self if value is not None} - {"sets", "distribution"}
+        if self.sets == "outage":
+            if (self.distribution, "probability" in given) not in (
+                (None, True),
+                ("history", False),
+            ):
+                raise ValueError('an outage takes either probability or distribution = "history"')
+        elif self.distribution is None:
+            raise ValueError(f"give a distribution: {listed(filter(None, _NEEDED), most=9)}")
+        needed = _NEEDED[self.distribution]
+        if missing := [key for key in needed if key not in given]:
+            raise ValueError(f"a {self.distribution} distribution needs {' and '.join(missing)}")
+        allowed = {*_PLACES[self.sets], *needed, *_ALLOWED.get(self.distribution, ("min", "max"))}
+        if odd := sorted(given - allowed):
+            raise ValueError(
+                f"it has no use for {listed(odd)}. It takes: {listed(sorted(allowed), 9)}"
+            )
+        for keys in {
+            "output": [("units",)],
+            "outage": [("units", "branches")],
+            "transfer": [("from_areas", "from_units"), ("to_areas", "to_units")],
+        }.get(self.sets, []):
+            if given.isdisjoint(keys):
+                raise ValueError(f"say what it sets, by {' or '.join(keys)}")
+        if self.min is not None and self.max is not None and self.min >= self.max:
+            raise ValueError("min must be below max")
+        if self.probabilities is not None:
+            if len(self.probabilities) != len(self.values or []):
+                raise ValueError("give as many probabilities as values")
+            if abs(sum(self.probabilities) - 1) > 1e-6:
+                raise ValueError(f"the probabilities add up to {sum(self.probabilities):g}, not 1")
+        return self
+
+
+class Correlation(Options):
+    between: list[Name] = Field(min_length=2)
+    """It holds for every pair of these."""
+    rank: float = Field(ge=-1, le=1)

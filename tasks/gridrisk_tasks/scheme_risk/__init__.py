@@ -1,0 +1,1 @@
+"""What protection schemes do to their grid, over the conditions in which it is operated."""
