@@ -36,6 +36,12 @@ def test_intervals_cover_where_storms_bunch_outages():
     assert 0.935 < covers(unavailability(by_day, hours, 24 * days, days, 0.95), 0.05) < 0.99
 
 
+def test_the_interval_of_the_mean_covers_where_durations_have_a_long_tail():
+    group, day = np.divmod(np.arange(2000 * 300), 300)
+    hours = np.random.default_rng(1).lognormal(-1.125, 1.5, len(group))
+    assert 0.93 < covers(mean_duration(Days(group, day, 2000), hours, hours > 0, 0.95), 1) < 0.97
+
+
 @given(st.lists(st.tuples(st.integers(0, 2), st.integers(0, 30), st.integers(0, 20)), min_size=1))
 def test_time_out_is_that_of_marking_every_moment(spells):
     element, start, length = np.array(spells).T

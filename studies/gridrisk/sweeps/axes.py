@@ -5,6 +5,7 @@ import json
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 from gridrisk.inputs.reading import Reading
@@ -76,7 +77,10 @@ def _is_sound(key: str, values: Any, reading: Reading) -> bool:
 def _labels(values: list[Any]) -> list[Any]:
     if all(type(value) in (int, float) for value in values):
         return values
-    return [value if isinstance(value, str) else json.dumps(value, default=str) for value in values]
+    return [
+        str(value) if isinstance(value, str | date) else json.dumps(value, default=str)
+        for value in values
+    ]
 
 
 def _check_keys(settings: Mapping[str, list[dict[str, Any]]], reading: Reading) -> None:

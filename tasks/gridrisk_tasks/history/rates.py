@@ -39,6 +39,12 @@ class Days:
     def total(self, daily: Floats) -> Floats:
         return sum_by(self.group, daily, self.groups)
 
+    def largest(self, values: Floats) -> Floats:
+        """Of each group's outages, or 0."""
+        largest = np.zeros(self.groups)
+        np.maximum.at(largest, self.group[self._place], values)
+        return largest
+
     def variance(self, daily: Floats, days: Floats) -> Floats:
         """Of each group's total, from the scatter of its days, the empty ones included."""
         return (self.total(daily**2) - self.total(daily) ** 2 / np.maximum(days, 1)).clip(min=0)
@@ -59,15 +65,25 @@ def mean_duration(outages: Days, hours: Floats, has_ended: Flags, confidence: fl
     """All hours over the outages that have ended, so that an open one counts for what it has run.
 
     The interval is exact for exponential durations, and widens for those that scatter more.
+    Such a log has seldom seen its longest, so the upper end allows for one more like its worst.
     """
     daily_h, daily_ended = outages.daily(hours), outages.daily(has_ended)
     total_h, ended, tail = outages.total(daily_h), outages.total(daily_ended), (1 - confidence) / 2
     mean_h = total_h / np.maximum(ended, 1)
     variance = outages.total((daily_h - mean_h[outages.group] * daily_ended) ** 2)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        effective = np.fmin(total_h**2 / variance, ended).clip(min=1)
+    effective = _as_if_exponential(total_h, variance, ended)
     low, high = (total_h * effective / gammaincinv(effective, q) for q in (1 - tail, tail))
+    worst_h = outages.largest(hours)
+    more = _as_if_exponential(total_h + worst_h, variance + (worst_h - mean_h) ** 2, ended + 1)
+    with_more = (total_h + worst_h) * ended / (ended + 1) * more / gammaincinv(more, tail)
+    high = np.where(effective < ended, np.maximum(high, with_more), high)
     return _over(ended, total_h, total_h / np.sqrt(effective), low, high)
+
+
+def _as_if_exponential(total: Floats, variance: Floats, count: Floats) -> Floats:
+    """How many exponential durations would leave their total as uncertain."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.fmin(total**2 / variance, count).clip(min=1)
 
 
 def unavailability(

@@ -1,3 +1,5 @@
+from datetime import date
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -139,7 +141,7 @@ def test_branches_with_no_outage_and_sections_of_one_branch(tmp_path):
     study, listed = write(tmp_path), {"elements": "elements.csv", **YEAR_2021}
     own, blended = (run_log(study, branch_rates=each, **listed) for each in ("own", "blended"))
     assert own.branch_outages_per_year.values == pytest.approx([3 * 8760 / 8728, 8760 / 8654, 0])
-    assert own.branch_repair_h[0] == 8 and "will never fail" in " ".join(own.notices)
+    assert own.branch_repair_h[0] == 22 / 3 and "will never fail" in " ".join(own.notices)
     assert 0 < blended.branch_outages_per_year[2] < blended.branch_outages_per_year[0]
     (tmp_path / "elements.csv").write_text(ELEMENTS.replace("2,1,2,230", "2,1,1,230"))
     joined = run_log(study, branch_rates="own", **listed).sel(branch="1-2:1")
@@ -183,9 +185,12 @@ def test_exported_rates_feed_a_composite_study_and_the_report_keeps_names_as_tex
 
 def test_a_sweep_joins_points_with_different_elements_and_periods(tmp_path):
     study, days = write(tmp_path), ["2020-01-01", "2021-08-01"]
-    axes = gridrisk.load_study(study, {"sweep.outage-log.first_day": days}).axes
+    axes = gridrisk.load_study(
+        study, {"sweep.outage-log.first_day": [*map(date.fromisoformat, days)]}
+    ).axes
     result = combine(axes, [run_log(study, first_day=day) for day in days])
     assert result.outages.values.tolist() == [6, 1]
+    assert result.first_day.values.tolist() == days
     rows = gridrisk.tables(result)["elements"].query("outage_class == 'forced'")
     assert rows.groupby("first_day").element_outages.agg(list).tolist() == [[4, 2], [1]]
 

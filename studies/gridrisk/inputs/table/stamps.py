@@ -24,6 +24,7 @@ _ZONE = re.compile(
     r" ?\(?(?P<name>(?![AP]M\b)[A-Z]{3,5}|Z)? ?(?:(?P<sign>[-+])(?P<h>\d\d?):?(?P<m>\d\d)?)?\)?$"
 )
 _UNIVERSAL = ("UTC", "GMT", "Z")
+_ISO_DAY = re.compile(r"\d{4}-?\d\d-?\d\d")
 _ONLY_A_CLOCK = re.compile(r"\d\d?:\d\d")
 _COMPACT_CLOCK, _SHARE_OF_DAY = re.compile(r"(\d\d?)[.h]?(\d\d)"), re.compile(r"0|0[.,]\d{3,}")
 _HINTS_AT_A_CLOCK = re.compile(r"\d ?[ap]\.?m|\d[T ]00[.h]?00|^\d{5}([.,]0*)?$", re.IGNORECASE)
@@ -112,7 +113,10 @@ class StampParser:
             self._offset(clock)  # An unknown zone is a better complaint than that it is no date.
         time = parse_time(text, self.form)
         seconds = _seconds(time)
-        has_clock = bool(clock or seconds % DAY_S or _HINTS_AT_A_CLOCK.search(text))
+        is_in_pattern = self.form != self.date_form and not _ISO_DAY.fullmatch(text)
+        has_clock = bool(
+            clock or is_in_pattern or seconds % DAY_S or _HINTS_AT_A_CLOCK.search(text)
+        )
         return seconds, 0.0 if time.tzinfo else nan, float(has_clock)
 
     def _parse_date(self, text: str) -> float:

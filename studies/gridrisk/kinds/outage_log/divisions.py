@@ -34,7 +34,7 @@ class Division:
 
 def divisions(inputs: LogInputs, exposure: Exposure, day: Ints) -> Iterator[Division]:
     outages, elements, period = inputs.outages, inputs.elements, inputs.period
-    days = float(len(period.day_month))
+    days = float(period.is_watched.sum())
 
     def of_all(name: str, labels: Any, of_outage: Ints) -> Division:
         totals = (exposure.element_years.sum(), exposure.element_h.sum(), days)
@@ -67,7 +67,7 @@ def divisions(inputs: LogInputs, exposure: Exposure, day: Ints) -> Iterator[Divi
             of_month=group,
             years=sum_by(group, exposure.month_years, len(labels)),
             watched_h=sum_by(group, exposure.month_h, len(labels)),
-            days=np.bincount(of_day, minlength=len(labels)).astype(float),
+            days=sum_by(of_day, period.is_watched.astype(float), len(labels)),
         )
 
     yield of_all("", [""], np.zeros(len(outages), dtype=np.int64))

@@ -25,10 +25,10 @@ class TimeOut:
 class Exposure:
     def __init__(self, inputs: LogInputs) -> None:
         self.inputs, period, elements = inputs, inputs.period, inputs.elements
-        self.first, self.last = (
-            period.within(elements.first_day),
-            period.within(elements.last_day + 1),
-        )
+        # All moments here are on the period's own clock, which leaves out skipped days.
+        self.first = period.watched_s(period.within(elements.first_day))
+        self.last = period.watched_s(period.within(elements.last_day + 1))
+        self._month_edges = period.watched_s(period.month_edges)
         self.element_h = (self.last - self.first) / HOUR_S
 
     def time_out(self, chosen: Flags) -> TimeOut:
@@ -37,18 +37,21 @@ class Exposure:
         rows = np.flatnonzero(chosen & (outages.duration_s > 0))
         element, start = outages.element[rows], outages.start[rows]
         end = start + outages.duration_s[rows].round().astype(np.int64)
-        start, end = (each.clip(self.first[element], self.last[element]) for each in (start, end))
+        start, end = (
+            self.inputs.period.watched_s(each).clip(self.first[element], self.last[element])
+            for each in (start, end)
+        )
         # Outages that have only a date, or no element, overlap only in seeming.
         known = outages.is_timed[rows] & self.inputs.is_named
         start[known] = without_overlaps(element[known], start[known], end[known])
-        spell, month, seconds = cut_at(self.inputs.period.month_edges, start, end)
+        spell, month, seconds = cut_at(self._month_edges, start, end)
         return TimeOut(rows[spell], month, seconds / HOUR_S)
 
     @cached_property
     def month_h(self) -> Floats:
         """Summed over the elements."""
         spans, elements = np.unique([self.first, self.last], axis=1, return_counts=True)
-        spell, month, seconds = cut_at(self.inputs.period.month_edges, *spans)
+        spell, month, seconds = cut_at(self._month_edges, *spans)
         return sum_by(month, seconds * elements[spell], len(self.inputs.period.months)) / HOUR_S
 
     @cached_property

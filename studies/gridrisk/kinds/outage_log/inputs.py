@@ -20,10 +20,11 @@ from gridrisk.kinds.outage_log.period import (
     day_text,
     find_period,
     leave_out_other_days,
-    warn_of_silence,
+    leave_out_unwatched,
 )
 from gridrisk.kinds.outage_log.records import Records, read_log
 from gridrisk.kinds.outage_log.repeats import leave_out_repeats
+from gridrisk.kinds.outage_log.silence import warn_of_silence
 from gridrisk_tasks.arrays import Ints, Texts
 
 
@@ -59,10 +60,10 @@ def load(study: LogStudy, reading: Reading) -> LogInputs:
     period = find_period(options, zone, records)
     first, last = period.within(elements.first_day), period.within(elements.last_day + 1)
     _check_service(records, elements, element, period, first, last)
-    records.ledger.stop_if_none(records.times.start >= period.edges[0])
+    records.ledger.stop_if_none()
     outages = as_outages(records, element, last, is_named, period, options)
-    records.ledger.leave_out(records.times.start < period.edges[0], Status.BEFORE_PERIOD)
-    warn_of_silence(period, period.day_at(outages.start[outages.is_counted]), findings)
+    leave_out_unwatched(period, records)
+    warn_of_silence(period, outages, first, last, records.ledger)
     _note_population(options, elements, outages, is_named, catalogue.closed_by, findings)
     _check_weather(options, [records.labels[each] for each in np.unique(outages.weather)], reading)
     return LogInputs(

@@ -27,6 +27,7 @@ class Status(IntEnum):
     NOT_COVERED = 8
     NOT_IN_SERVICE = 9
     REPEATED = 10
+    SKIPPED_DAY = 11
 
     @property
     def label(self) -> str:
@@ -45,6 +46,7 @@ MEANINGS = {
     Status.NOT_COVERED: "its element is outside covers, min_kv or max_kv",
     Status.NOT_IN_SERVICE: "it started outside its element's days in service",
     Status.REPEATED: "it repeats another row",
+    Status.SKIPPED_DAY: "it started in skip_days; only its hours after them count",
 }
 
 
@@ -98,10 +100,9 @@ class Ledger:
         counts = np.bincount(self.status)
         return ", ".join(f"{counts[at]:,} {Status(int(at)).label}" for at in np.flatnonzero(counts))
 
-    def stop_if_none(self, is_in_period: Flags | bool = True) -> None:
-        if (self.is_used & is_in_period).any():
+    def stop_if_none(self) -> None:
+        if self.is_used.any():
             return
-        self.status[self.is_used] = Status.BEFORE_PERIOD
         if self.findings.problems:
             raise InputError()  # They say why.
         why = f" ({self.account()}). Check keep, drop and the period." if len(self.status) else "."

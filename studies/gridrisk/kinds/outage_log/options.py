@@ -74,6 +74,17 @@ class LogFile(TableSource):
         return {"file": value} if isinstance(value, str) else value
 
 
+class Days(Options):
+    first_day: Day
+    last_day: Day
+
+    @model_validator(mode="after")
+    def _is_in_order(self) -> Self:
+        if self.first_day > self.last_day:
+            raise ValueError("first_day is after last_day")
+        return self
+
+
 class Grouping(Options):
     rule: Literal["gap", "window"] = "gap"
     gap_min: Minutes = 60
@@ -104,6 +115,7 @@ class LogOptions(Options):
     drop: dict[str, Values] = Field(default_factory=dict)
     first_day: Day | None = None
     last_day: Day | None = None
+    skip_days: Annotated[list[Days], OneOrMany] = Field(default_factory=list)
     forced: Values = Field(default_factory=list)
     scheduled: Values = Field(default_factory=list)
     repeats: Literal["drop-identical", "drop-same-minute", "keep"] = "drop-identical"

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gridrisk.kinds.outage_log.ledger import Status
 from gridrisk.kinds.outage_log.options import LogOptions
 from gridrisk.kinds.outage_log.period import Period
 from gridrisk.kinds.outage_log.records import Records
@@ -23,7 +24,7 @@ class Outages(Columns):
     """Of one that is still out, so far. NaN if it is not known."""
     has_ended: Flags
     is_counted: Flags
-    """It started in the period. Any other only adds its hours."""
+    """It started in the period, on a day that is not skipped. Any other only adds its hours."""
     is_timed: Flags
     is_scheduled: Flags
     is_transient: Flags
@@ -51,8 +52,10 @@ def as_outages(
     length_s, is_scheduled = times.duration_s[rows], facts.is_scheduled[rows]
     is_open = times.is_open[rows]
     # What trips later must have come back, so its end is missing rather than yet to come.
-    last_trip = np.full(len(last_moment), np.iinfo(np.int64).min)
-    np.maximum.at(last_trip, own[~is_scheduled], start[~is_scheduled])
+    is_sound = np.isin(ledger.status, (Status.USED, Status.BEFORE_PERIOD, Status.AFTER_PERIOD))
+    trips = np.flatnonzero(is_sound & (element >= 0) & ~facts.is_scheduled)
+    last_trip = np.full(len(last_moment), -np.inf)
+    np.maximum.at(last_trip, element[trips], np.floor(times.start[trips]))
     is_still_out = (
         is_open & (options.open_outages == "still-out") & ~(is_named & (last_trip[own] > start))
     )
@@ -62,7 +65,7 @@ def as_outages(
         start=start,
         duration_s=np.where(is_still_out, (last_moment[own] - start).clip(min=0), length_s),
         has_ended=~np.isnan(length_s),
-        is_counted=start >= period.edges[0],
+        is_counted=(start >= period.edges[0]) & period.is_watched[period.day_at(start)],
         is_timed=times.is_timed[rows],
         is_scheduled=is_scheduled,
         is_transient=(length_s.round(1) < 60 * options.transient_min) & ~times.is_rough[rows],
@@ -79,15 +82,18 @@ def _note_durations(outages: Outages, is_still_out: Flags, records: Records) -> 
     def some(chosen: Flags) -> str:
         return ledger.some(np.isin(np.arange(len(ledger.status)), outages.row[chosen]))
 
-    if is_still_out.any():
-        forced_s = np.nan_to_num(outages.duration_s) * ~outages.is_scheduled
-        share = forced_s[is_still_out].sum() / max(forced_s.sum(), 1)
+    for name in ("forced", "scheduled"):
+        if not (own := is_still_out & outages.of_class(name)).any():
+            continue
+        out_s = np.nan_to_num(outages.duration_s) * outages.of_class(name)
+        share = out_s[own].sum() / max(out_s.sum(), 1)
         tell = ledger.findings.warning if share > _TELLING_SHARE else ledger.findings.notice
         tell(
-            f"With no end, {some(is_still_out)} count as out until the period ends: {share:.0%} of "
-            'the forced hours. If their ends are only missing, give open_outages = "unknown".'
+            f"With no end, {some(own)} will count as out until the period ends: {share:.0%} of "
+            f'the {name} hours. If such ends are only missing, give open_outages = "unknown".'
         )
-    if (is_unknown := np.isnan(outages.duration_s) & outages.is_counted).all():
+    is_unknown = np.isnan(outages.duration_s) & outages.is_counted
+    if np.isnan(outages.duration_s).all():
         ledger.findings.warning(
             "The log gives no ends or durations, so it gives only how often outages happen. If it "
             "has such a column, map it as end, duration_h, duration_min or duration_s."

@@ -7,14 +7,14 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from gridrisk.errors import Findings
+from gridrisk.errors import counted
 from gridrisk.kinds.outage_log.ledger import Status
 from gridrisk.kinds.outage_log.options import LogOptions
 from gridrisk.kinds.outage_log.records import Records
 from gridrisk.kinds.outage_log.zones import day_of, midnights
-from gridrisk_tasks.arrays import Floats, Ints, Texts
+from gridrisk_tasks.arrays import Flags, Floats, Ints, Texts
 
-_YEAR_DAYS, _LONG_SILENCE_DAYS, _TIMES_THE_LIKELY = 365, 30, 5
+_YEAR_DAYS = 365
 
 
 def day_number(day: str) -> int:
@@ -31,6 +31,17 @@ class Period:
     """From 1970, as is the last, which is included."""
     last_day: int
     zone: str | None
+    skipped: tuple[tuple[int, int], ...] = ()
+    """The first and last day of each spell that is no part of it."""
+
+    @cached_property
+    def is_watched(self) -> Flags:
+        """By day."""
+        days = np.arange(self.first_day, self.last_day + 1)
+        is_watched = np.ones(len(days), dtype=bool)
+        for first, last in self.skipped:
+            is_watched &= (days < first) | (days > last)
+        return is_watched
 
     @cached_property
     def edges(self) -> Ints:
@@ -51,9 +62,14 @@ class Period:
     def month_edges(self) -> Ints:
         return np.append(self.edges[np.searchsorted(self.day_month, self.months)], self.edges[-1])
 
-    def day_at(self, moment: Ints) -> Ints:
+    def day_at(self, moment: Ints | Floats) -> Ints:
         """From the first. Anything earlier is on the first."""
         return (np.searchsorted(self.edges, moment, "right") - 1).clip(0, len(self.edges) - 2)
+
+    def watched_s(self, moment: Ints) -> Ints:
+        """So far: a clock that starts with the period, and stands still on skipped days."""
+        so_far = np.append(0, np.cumsum(np.diff(self.edges) * self.is_watched))
+        return np.interp(moment, self.edges, so_far).round().astype(np.int64)
 
     def within(self, day: Floats) -> Ints:
         """When each day begins, or the nearer end of the period."""
@@ -106,24 +122,20 @@ def find_period(options: LogOptions, zone: str | None, records: Records) -> Peri
             f"The log is taken to cover {day_text(first)} to {day_text(last)}, as its outages do. "
             "Every rate depends on that: give first_day and last_day if you know them."
         )
-    if last - first + 1 < _YEAR_DAYS:
+    spells = ((day_number(each.first_day), day_number(each.last_day)) for each in options.skip_days)
+    period = Period(first, last, zone, tuple(spells))
+    if options.skip_days:
+        skipped = counted(int((~period.is_watched).sum()), "day")
+        records.ledger.findings.notice(f"skip_days takes {skipped} out of the period.")
+    if period.is_watched.sum() < _YEAR_DAYS:
         records.ledger.findings.notice(
             "The period is less than a year, so yearly rates miss some seasons."
         )
-    return Period(first, last, zone)
+    return period
 
 
-def warn_of_silence(period: Period, day: Ints, findings: Findings) -> None:
-    """A long spell with no row is more likely a missing file, or a wrong period, than good luck."""
-    days = np.concatenate([[-1], np.unique(day), [len(period.day_month)]])
-    gaps = np.diff(days) - 1
-    longest, others = int(gaps.argmax()), len(days) - 2
-    likely = (len(period.day_month) - gaps[longest]) / others * np.log(others + 1)
-    if others >= 10 and gaps[longest] > max(_LONG_SILENCE_DAYS, _TIMES_THE_LIKELY * likely):
-        first, last = (
-            day_text(period.first_day + each) for each in (days[longest] + 1, days[longest + 1] - 1)
-        )
-        findings.warning(
-            f"No outage starts from {first} to {last}, far longer than elsewhere in the log. If "
-            "the log does not cover those days, the rates are too low: set first_day and last_day."
-        )
+def leave_out_unwatched(period: Period, records: Records) -> None:
+    start = records.times.start
+    records.ledger.leave_out(start < period.edges[0], Status.BEFORE_PERIOD)
+    records.ledger.leave_out(~period.is_watched[period.day_at(start)], Status.SKIPPED_DAY)
+    records.ledger.stop_if_none()

@@ -1,5 +1,6 @@
 """The rates of lasting forced outages, as the table that network studies read."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,13 +10,15 @@ from gridrisk.errors import counted, listed
 from gridrisk.kinds.outage_log.catalogue import as_branch
 from gridrisk.kinds.outage_log.exposure import HOUR_S, Exposure
 from gridrisk.kinds.outage_log.inputs import LogInputs
-from gridrisk_tasks.arrays import Floats, sum_by
+from gridrisk.kinds.outage_log.outages import Outages
+from gridrisk_tasks.arrays import Floats, Ints, Texts, sum_by
 from gridrisk_tasks.history.credibility import blended_rates, peer_durations, peer_rates
+from gridrisk_tasks.history.spells import without_overlaps
 
 
 def branch_values(inputs: LogInputs, exposure: Exposure, notices: list[str]) -> dict[str, Any]:
-    elements, outages = inputs.elements, inputs.outages
-    own = outages.take(outages.of_class("lasting") & outages.is_counted)
+    elements = inputs.elements
+    own, again = _branch_outages(inputs)
     count, hours, ended = (
         sum_by(own.element, each, len(elements))
         for each in (
@@ -42,10 +45,14 @@ def branch_values(inputs: LogInputs, exposure: Exposure, notices: list[str]) -> 
             f"The table of branch rates lacks {counted(len(missing), 'element')} with no "
             f"buses: {listed(missing, 3)}."
         )
+    if again:
+        notices.append(
+            f"The table of branch rates leaves out {counted(again, 'lasting outage')} that began "
+            "in the same minute as another of the same branch, such as one listed for each section."
+        )
     rate, repair_h, weight = _estimates(inputs, count, hours, ended, exposure.element_years)
     # Sections of one branch are in series, so their rates and their hours add up.
-    keys = pd.Series([as_branch(label).key for label in elements.branch[is_listed]])
-    branch = pd.factorize(keys)[0]
+    branch = pd.factorize(_branch_numbers(elements.branch)[is_listed])[0]
     labels = elements.branch[is_listed][np.unique(branch, return_index=True)[1]]
 
     def total(values: Floats) -> Floats:
@@ -70,6 +77,29 @@ def branch_values(inputs: LogInputs, exposure: Exposure, notices: list[str]) -> 
         "branch_repair_h": sum_by(branch, share * repair_h[is_listed], 0),
         "branch_own_weight": sum_by(branch, share * weight[is_listed], 0),
     }
+
+
+def _branch_numbers(labels: Texts) -> Ints:
+    """By element. One with no buses is a branch to itself."""
+    keys = [as_branch(label).key if label else at for at, label in enumerate(labels)]
+    return pd.factorize(pd.Series(keys, dtype=object))[0]
+
+
+def _branch_outages(inputs: LogInputs) -> tuple[Outages, int]:
+    """The lasting ones, with each minute and hour of a branch once; and how many were left out."""
+    outages = inputs.outages
+    own = outages.take(outages.of_class("lasting") & outages.is_counted)
+    own = own.take(np.argsort(-np.nan_to_num(own.duration_s), kind="stable"))
+    branch = _branch_numbers(inputs.elements.branch)[own.element]
+    minutes = pd.DataFrame({"branch": branch, "minute": own.start // 60})[own.is_timed]
+    is_again = np.zeros(len(own), dtype=bool)
+    is_again[own.is_timed] = minutes.duplicated()
+    own, branch = own.take(~is_again), branch[~is_again]
+    known = own.is_timed & (own.duration_s > 0)
+    start, length_s = own.start[known], own.duration_s.copy()
+    end = start + length_s[known].astype(np.int64)
+    length_s[known] -= without_overlaps(branch[known], start, end) - start
+    return replace(own, duration_s=length_s), int(is_again.sum())
 
 
 def _estimates(

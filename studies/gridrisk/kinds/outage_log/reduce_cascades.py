@@ -26,7 +26,7 @@ def cascade_values(inputs: LogInputs, grouped: Grouped, counts: Ints) -> dict[st
     simulated = Simulated(
         process(cascades, simulation), simulation.samples, counts, not simulation.propagation
     )
-    period_min = (period.edges[-1] - period.edges[0]) / 60
+    period_min = period.watched_s(period.edges)[-1] / 60
     by_element = {
         f"element_{name}_outages": np.bincount(element[chosen], minlength=len(inputs.elements))
         for name, chosen in (("initial", grouped.stage == 0), ("later", grouped.stage > 0))

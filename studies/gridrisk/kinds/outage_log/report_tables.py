@@ -30,7 +30,13 @@ _RANKED = {
     "rank_element": "First element",
     "rank_cause": "Its cause",
 }
-_BY_CHOICE = (Status.USED, Status.FILTERED, Status.BEFORE_PERIOD, Status.AFTER_PERIOD)
+_BY_CHOICE = (
+    Status.USED,
+    Status.FILTERED,
+    Status.BEFORE_PERIOD,
+    Status.AFTER_PERIOD,
+    Status.SKIPPED_DAY,
+)
 _MOST_RANKED = 12
 
 

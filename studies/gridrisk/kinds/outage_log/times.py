@@ -19,6 +19,7 @@ from gridrisk.inputs.table.stamps import (
     order_of_dates,
 )
 from gridrisk.kinds.outage_log import zones
+from gridrisk.kinds.outage_log.bare_dates import forget_bare_clocks
 from gridrisk.kinds.outage_log.columns import SECONDS_IN, STILL_OUT, duration_s
 from gridrisk.kinds.outage_log.ledger import Ledger, Status
 from gridrisk.kinds.outage_log.options import FIRST_YEAR, LAST_YEAR, LogFile
@@ -28,7 +29,6 @@ _EARLIEST, _LATEST = (
     (date(year, 1, 1) - date(1970, 1, 1)).days * DAY_S for year in (FIRST_YEAR, LAST_YEAR + 1)
 )
 _HOUR_S, _ROUNDING_S, _ROUNDING_SHARE = 3600, 240, 0.02
-_DAYS_AT_ONE_HOUR = 10
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -62,10 +62,7 @@ def read_times(
     starts, ends = (_stamps(side, split.get(side), columns, parser, ledger) for side in dated)
     ends[ends[:, WRITTEN] >= _LATEST] = NO_STAMP
     _check_years(starts, ends, dated["start"], ledger)
-    if _are_bare_dates(starts[ledger.is_used, WRITTEN], least=1):
-        starts[:, HAS_CLOCK] = 0
-    if _are_bare_dates(ends[ledger.is_used, WRITTEN], least=3):
-        ends[:, HAS_CLOCK] = 0
+    is_rough = forget_bare_clocks(starts, ends, ledger.is_used)
     given_s = np.full(len(starts), np.nan)
     for name, unit_s in SECONDS_IN.items():
         if name in columns:
@@ -79,8 +76,6 @@ def read_times(
         lambda _: "it lasts for centuries. Check its duration.",
     )
     start, between_s = _in_utc(starts, ends, given_s, source.time_zone, ledger)
-    is_timed = starts[:, HAS_CLOCK] > 0
-    is_rough = ~is_timed | (ends[:, HAS_CLOCK] == 0)
     between_s = np.where(
         is_rough, (ends[:, WRITTEN] // DAY_S - starts[:, WRITTEN] // DAY_S) * DAY_S, between_s
     )
@@ -96,7 +91,7 @@ def read_times(
         start=start,
         duration_s=length_s,
         is_open=np.isnan(length_s) & tells_ends,
-        is_timed=is_timed,
+        is_timed=starts[:, HAS_CLOCK] > 0,
         is_rough=is_rough & np.isnan(given_s) & ~np.isnan(length_s),
         is_placed=~np.isnan(starts[:, OFFSET]) | bool(source.time_zone),
     )
@@ -117,17 +112,14 @@ def _stamps(
     stamps = ledger.checked(parser.stamps(whole, nothing))
     if day and clock:
         times = ledger.checked(parser.times_of_day(clock, nothing))
+        ledger.fault(
+            np.isnan(stamps[:, WRITTEN]) & (times[:, WRITTEN] > 0),
+            Status.UNREADABLE,
+            lambda row: f"{clock.header} is {clock.text(row)}, but {day.header} has no date.",
+        )
         times[:, WRITTEN] += stamps[:, WRITTEN] // DAY_S * DAY_S
         stamps = np.where(times[:, [HAS_CLOCK]] > 0, times, stamps)
     return stamps
-
-
-def _are_bare_dates(written: Floats, least: int) -> bool:
-    """Spreadsheets write a bare date as midnight, and some databases as another fixed hour."""
-    days, clocks = np.divmod(written[~np.isnan(written)], DAY_S)
-    if len(clocks) < least or np.ptp(clocks) > 0:
-        return False
-    return bool(clocks[0] == 0 or len(np.unique(days)) >= _DAYS_AT_ONE_HOUR)
 
 
 def _check_years(starts: Floats, ends: Floats, cells: Cells, ledger: Ledger) -> None:
