@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from gridrisk.kinds.cascade.replay import chain_of_events
+from gridrisk.kinds.cascade.schemes import with_conduct
 from gridrisk.kinds.scheme_risk.inputs import SchemeRiskInputs
 from gridrisk.kinds.scheme_risk.stage_shapes import CONDITIONS
 from gridrisk.queries.figures import STDERR
@@ -15,7 +16,8 @@ from gridrisk_tasks.arrays import Floats
 from gridrisk_tasks.scheme_risk.branching import endings
 from gridrisk_tasks.scheme_risk.outcomes import TOGETHER, WAYS, interactions
 from gridrisk_tasks.scheme_risk.tally import merit
-from gridrisk_tasks.scheme_risk.trials import FAILS, LATE, MODES, Run, Situation, Trial
+from gridrisk_tasks.scheme_risk.trials import MODES, Run, Situation, Trial
+from gridrisk_tasks.schemes.control import Conduct
 
 _MOST_STEPS = 40
 _FIGURES = ("frequency", "harmful_frequency", "added_cost")
@@ -82,17 +84,10 @@ def _example(trial: Trial, key: tuple[int, ...]) -> Run:
 
 def _chain(trial: Trial, run: Run) -> list[tuple[float, str]]:
     """The simulator's events, with what each scheme did among them."""
-    events, lines = run.cascade.events, []
-    told = chain_of_events(run.cascade).event.tolist()[::-1][: len(events)][::-1]
-    for scheme in (each for each in run.called_s if trial.is_armed[each]):
-        own, name = run.conduct[scheme], trial.setting.schemes[scheme].name
-        if own.was_called:
-            how = {FAILS: ", and fails", LATE: ", but does not act yet"}.get(own.mode, "")
-            lines.append((own.called_after, own.called_s, 0, f"Scheme {name} is called{how}"))
-        if own.has_acted and own.mode:
-            lines.append((own.acted_after, own.acted_s, 1, f"Scheme {name} {MODES[own.mode]}"))
-    lines += [(at, event.time_s, 2, told[at]) for at, event in enumerate(events)]
-    steps = [(time_s, text) for _, time_s, _, text in sorted(lines, key=lambda each: each[:3])]
+    conduct = [own if trial.is_armed[at] else Conduct(False) for at, own in enumerate(run.conduct)]
+    events = with_conduct(run.cascade.events, trial.setting.schemes, conduct)
+    told = chain_of_events(run.cascade, events).event.tolist()[-len(events) :]
+    steps = [(event.time_s, text) for event, text in zip(events, told, strict=True)]
     end_s = steps[-1][0]
     if (rest := len(steps) - _MOST_STEPS) > 1:
         steps[_MOST_STEPS:] = [(steps[_MOST_STEPS][0], f"{rest} more events follow")]

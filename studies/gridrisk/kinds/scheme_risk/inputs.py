@@ -129,7 +129,7 @@ def assumptions(inputs: SchemeRiskInputs) -> list[str]:
             secure += f", and room for {100 * options.min_collapse_margin:g} % more load"
     return [
         "The model is quasi-steady: it has no swings and no frequency.",
-        *describe_rules(inputs),  # type: ignore[arg-type]
+        *describe_rules(inputs)[:3],  # type: ignore[arg-type]
         f"{secure}. Lost load stays off for {options.restore_h:g} h and costs "
         f"{options.value_of_lost_load:,g} a MWh. Tripped generation costs "
         f"{options.tripped_generation_cost:,g} a MW.",
