@@ -21,6 +21,7 @@ from gridrisk.kinds.protection.timing import read_process
 from gridrisk.options import TableSource
 from gridrisk_tasks.protection.fitting import (
     PROCESSES,
+    RENEWALS,
     SIGNIFICANCE,
     WORTH_A_PARAMETER,
     Fit,
@@ -61,8 +62,12 @@ def fit(
     records, findings, found = read_records(source, watch, reading), reading.findings, []
     if component is not None and records[0].component is not None:
         raise InputError("--component: the table names its components. Leave it out.")
+    if units and len({record.component for record in records}) > 1:
+        findings.notice(f"Each component is taken to have {units} units. If not, fit them apart.")
+    # A mode's heading needs some name.
+    stand_in = "NAME" if isinstance(events, pd.DataFrame) else Path(source.file).stem
     for record in records:
-        name = record.component or component or (record.mode and Path(source.file).stem)
+        name = record.component or component or (record.mode and stand_in)
         with findings.collecting():
             found.append(_fitted(record, name, process, findings))
     findings.stop_at_problems()
@@ -72,6 +77,8 @@ def fit(
 def _source(events: Any, table: Mapping[str, Any]) -> tuple[TableSource, Reading]:
     if not isinstance(events, str | PathLike | pd.DataFrame):
         times = pd.Series(list(events))
+        if times.isna().any():
+            raise InputError(f"events[{times.isna().argmax()}] has no time. Give one, or drop it.")
         events = times.to_frame("years" if times.dtype.kind in "fiu" else "time")
     named, contents = as_files({"events": events})
     given = named["events"]
@@ -86,20 +93,25 @@ def _fitted(
     record: Record, component: str | None, process: str | None, findings: Findings
 ) -> FittedProcess:
     history, events = record.history, len(record.history.all_times)
-    who = ":".join(filter(None, (component, record.mode))) or "The record"
+    who = ".".join(filter(None, (component, record.mode))) or "The record"
     fits = {
         name: found
         for name in PROCESSES
-        if (found := fit_process(history, name)) and _can_run(_keys(found, None))
+        # A life that the units could hardly have outlived at the start would fit by a quirk.
+        if (found := fit_process(history, name))
+        and _can_run(_keys(found, None) | {"age_years": history.age_years})
     }
     trend = trend_of(history)
     if (process or "poisson") not in fits:
-        raise InputError(f"{who} fits no {process or 'poisson'} process. {_why_not(history)}")
+        raise InputError(_why_not(who, [process or "poisson"], history))
     chosen = fits[process] if process else choose(fits, trend, history.units)
     if events >= LEAST_EVENTS and (lacking := [name for name in PROCESSES if name not in fits]):
-        findings.notice(f"{who} fits no {' or '.join(lacking)} process. {_why_not(history)}")
+        for alike in ([n for n in lacking if (n in RENEWALS) == own] for own in (False, True)):
+            if alike:
+                findings.notice(_why_not(who, alike, history))
     has_trend = trend is not None and trend.p_value < SIGNIFICANCE
-    if has_trend and history.units == 1 and chosen.process != "power_law":
+    is_steady = chosen.process == "poisson" or (chosen.process in RENEWALS and history.units == 1)
+    if has_trend and is_steady:
         findings.warning(f"{who} shows a trend, which a {chosen.process} process does not have.")
     ageing = fits.get("power_law", chosen)
     if not process and ageing.log_likelihood > chosen.log_likelihood + WORTH_A_PARAMETER:
@@ -121,14 +133,15 @@ def _fitted(
     )
 
 
-def _why_not(history: History) -> str:
-    if len(history.all_times) < LEAST_EVENTS:
-        return f"That needs {LEAST_EVENTS} events."
-    if history.is_pooled:
-        return "A renewal process needs a column that names the unit of each event."
-    if history.lives()[0].min() <= 0:
-        return "A renewal process cannot have two events at one time."
-    return "Its likelihood has no peak among the values that a study takes."
+def _why_not(who: str, processes: list[str], history: History) -> str:
+    reason = "Its likelihood has no peak among the values that a study takes."
+    if processes != ["poisson"] and len(history.all_times) < LEAST_EVENTS:
+        reason = f"That needs {LEAST_EVENTS} events."
+    elif processes[0] in RENEWALS and history.is_pooled:
+        reason = "A renewal process needs a column that names the unit of each event."
+    elif processes[0] in RENEWALS and history.lives()[0].min() <= 0:
+        reason = "A renewal process cannot have two events at one time."
+    return f"{who} fits no {' or '.join(processes)} process. {reason}"
 
 
 def _keys(found: Fit, history: History | None) -> dict[str, Any]:

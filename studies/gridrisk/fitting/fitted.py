@@ -42,6 +42,8 @@ class FittedProcess:
             elif key == "age_years":
                 line = f"{line:<31} # goes on from the end of the record; 0 is new"
             lines.append(line)
+        if self.keys["process"] != "poisson" and "age_years" not in self.keys:
+            lines.append("# This is a new unit. For one in service, add its age_years.")
         if "repair_h" not in self.keys:
             lines.append("# A fault or a failure mode needs its repair_h too.")
         return "\n".join(lines)

@@ -7,6 +7,7 @@ import xarray as xr
 
 from gridrisk.errors import counted
 from gridrisk.queries.figures import difference, family, headline, unlike
+from gridrisk.report.narrowing import narrowed
 from gridrisk.report.points import point_labels, sweep_points
 from gridrisk.report.summary import Summary, SummaryTable, with_error
 from gridrisk.report.sweep_choice import choice_summary
@@ -53,8 +54,8 @@ def sweep_summary(result: xr.Dataset) -> Summary:
                 "gridrisk query has the rest.",
             ]
         ),
-        table("At each point", shown, as_change=False),
-        *([table("Change from the first", shown[1:], as_change=True)] if shown[1:] else []),
+        *narrowed(table("At each point", shown, as_change=False)),
+        *(narrowed(table("Change from the first", shown[1:], as_change=True)) if shown[1:] else []),
         *curves_summary(result),
         *choice_summary(result),
         *unlike(result),

@@ -64,7 +64,7 @@ def choice_told(result: xr.Dataset) -> list[str]:
 
     marked = [place for place, (_, at) in enumerate(points) if at[CHEAPEST]]
     # A dearer point's doubt cannot change the choice, unless the choice itself is in doubt.
-    contenders = points[: marked[0] + 1] if marked else points
+    contenders = points[: marked[-1] + 1] if marked else points
     told = ["No case meets the target."]
     if marked:
         told = [f"The cheapest that meets the target is {names([points[p][0] for p in marked])}."]
@@ -72,6 +72,9 @@ def choice_told(result: xr.Dataset) -> list[str]:
         told.append(f"Nothing has a price, so the cases are ranked by {cost}.")
     if unsure := [point for point, at in contenders if at[choice["unsure"]]]:
         told.append(f"The target is within the error of {names(unsure)}, so sample more.")
+        sure = [p for p, at in points if at[choice["among"]] and not at[choice["unsure"]]]
+        if sure and len(marked) == 1 and points[marked[0]][1][choice["unsure"]]:
+            told.append(f"The cheapest that surely meets it is {names(sure[:1])}.")
     if len(marked) == 1:
         costs, best = family(result, cost).load(), points[marked[0]][0]
         close = []

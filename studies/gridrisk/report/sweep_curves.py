@@ -10,6 +10,7 @@ import xarray as xr
 from gridrisk.queries.figures import STDERR
 from gridrisk.report.charts import COLOURS, SMALL, curve, dress, literal
 from gridrisk.report.content import Plot
+from gridrisk.report.narrowing import narrowed
 from gridrisk.report.points import point_labels, point_name, sweep_points
 from gridrisk.report.summary import Summary, SummaryTable, shown
 
@@ -36,7 +37,7 @@ def curves_summary(result: xr.Dataset) -> Summary:
     if len(points) * data.sizes[along] > _MOST_ROWS:
         return []
     places = [point | {along: at} for point in points for at in range(data.sizes[along])]
-    return [
+    return narrowed(
         SummaryTable(
             title=f"By {along}",
             headers=[*places[0], *names],
@@ -46,7 +47,7 @@ def curves_summary(result: xr.Dataset) -> Summary:
             ],
             text_columns=range(len(places[0])),
         )
-    ]
+    )
 
 
 def curves_plots(result: xr.Dataset) -> list[Plot]:

@@ -88,6 +88,8 @@ def _attributes(axes: Sequence[Axis], points: Sequence[xr.Dataset]) -> dict[str,
         if all(point.attrs.get(key) == value for point in points)
     }
     notices = merged([point.attrs.get("notices", []) for point in points], list(point_names(axes)))
+    if "choice" not in shared and any("choice" in point.attrs for point in points):
+        notices.append("Only some points have a target, so none is marked as the cheapest.")
     return {"headline": points[0].attrs.get("headline", []), **shared, "notices": notices}
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from gridrisk_tasks.compiled import inlined_kernel, nested_kernel
 from gridrisk_tasks.protection.distributions import DISTRIBUTION, Distribution, draw
-from gridrisk_tasks.streams import Word, uniform
+from gridrisk_tasks.streams import Word, next_word, uniform
 
 
 @dataclass(frozen=True)
@@ -118,6 +118,8 @@ def next_arrival(clock: Any, now: float) -> float:
 @nested_kernel
 def _end_of_life(clock: Any, now: float) -> float:
     while True:
-        life, clock.state = draw(clock.life, Word(clock.state))
+        life, state = draw(clock.life, Word(clock.state))
+        # A fixed life draws nothing, yet each arrival's luck comes from the state.
+        clock.state = next_word(state)[1] if state == clock.state else state
         if clock.born + life >= now:
             return clock.born + life

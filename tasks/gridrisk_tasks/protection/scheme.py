@@ -95,7 +95,7 @@ class Scheme:
     overlap_repairs: bool = True
 
     def label(self, failure: Failure) -> str:
-        return f"{self.logic.events[failure.component]}:{failure.mode}"
+        return f"{self.logic.events[failure.component]}.{failure.mode}"
 
 
 def planned_times(per_year: Floats, years: float) -> Floats:

@@ -115,7 +115,7 @@ def _add_sources(zone: Any, scheme: Scheme) -> None:
                 interval, key = check.interval_h / HOURS_A_YEAR, name_key(f"check {check.name}")
                 searches.append((search.effectiveness, search.coverage, interval, key, False))
         own = {"component": failure.component, "mode": MODES.index(failure.mode)}
-        name = f"failure {scheme.label(failure)}"
+        name = f"failure {scheme.logic.events[failure.component]}:{failure.mode}"
         add(name, failure.process, failure.repair_h, first=first, end=len(searches), **own)
     for fault in scheme.faults:
         own = {"first": len(brought), "end": len(brought) + len(fault.fails)}

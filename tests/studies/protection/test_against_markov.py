@@ -12,17 +12,17 @@ from tests.support.protection import assert_agrees, run
 
 # Repairs take weeks, so that all that happens during them shows in the figures.
 MODES = {
-    "a:fails_to_open": (1.5, 300),
-    "b:fails_to_open": (1.0, 500),
-    "a:false_opening": (0.6, 200),
-    "cb:knocked_down": (0.4, 400),
-    "cb:fails_to_close": (0.7, 250),
+    "a.fails_to_open": (1.5, 300),
+    "b.fails_to_open": (1.0, 500),
+    "a.false_opening": (0.6, 200),
+    "cb.knocked_down": (0.4, 400),
+    "cb.fails_to_close": (0.7, 250),
 }
 FAULTS, FAULT_H, VISITS, VISIT_H, FINDS, MONITORED = 1.2, 150, 2.0, 100, 0.7, 0.4
 MOST_VISITS = 3
 """At one time. More have a probability of about 1e-8."""
 STUDY = "".join(
-    f"components.{name.replace(':', '.modes.')} = {{ rate_per_year = {rate}, repair_h = {h} }}\n"
+    f"components.{name.replace('.', '.modes.')} = {{ rate_per_year = {rate}, repair_h = {h} }}\n"
     for name, (rate, h) in MODES.items()
 ) + (
     f"""
@@ -51,7 +51,7 @@ class State(NamedTuple):
 
 
 def works(call, failed):
-    parts = {name.split(":")[0] for name in failed}
+    parts = {name.split(".")[0] for name in failed}
     return "cb" not in parts and not (call == "open" and parts >= {"a", "b"})
 
 
@@ -62,9 +62,9 @@ def found(state, names, tally):
 
 def call(state, what, tally):
     needed = {
-        "open": {"a:fails_to_open", "b:fails_to_open", "cb:knocked_down"},
-        "manual": {"cb:knocked_down"},
-        "close": {"cb:knocked_down", "cb:fails_to_close"},
+        "open": {"a.fails_to_open", "b.fails_to_open", "cb.knocked_down"},
+        "manual": {"cb.knocked_down"},
+        "close": {"cb.knocked_down", "cb.fails_to_close"},
     }[what] & state.hidden
     figure = "close" if what == "close" else "open"
     tally[figure if works(what, needed | state.mending) else f"failed_{figure}"] += 1
@@ -87,10 +87,10 @@ def moves(state):
     for name, (rate, hours) in MODES.items():
         tally, failed = Counter(), state._replace(hidden=state.hidden | {name})
         if name in state.mending:
-            is_tripped = state.is_tripped and name != "a:false_opening"
+            is_tripped = state.is_tripped and name != "a.false_opening"
             mended = state._replace(mending=state.mending - {name}, is_tripped=is_tripped)
             yield 8760 / hours, mended, tally
-        elif name == "a:false_opening":
+        elif name == "a.false_opening":
             if not state.is_out:
                 tally["false"] += 1
                 failed = failed._replace(is_out=True, must_close=True, is_tripped=True)

@@ -115,6 +115,13 @@ def test_monitoring_takes_its_share_off_the_hidden_rate(keys):
     assert_agrees(watched, "failures_to_open", hidden)
 
 
+def test_each_arrival_of_a_fixed_process_has_its_own_luck():
+    life = {"process": "fixed", "mean_years": 0.9, "repair_h": 0}
+    watched = {"components.relay.modes.fails_to_open": life, "protection.faults": {}}
+    result = run(f"{ONE_RELAY}[protection.self_checks.own]\ncoverage = 0.5", watched)
+    assert_agrees(result, "repairs", [0.5, 0.25])
+
+
 def test_replacement_takes_a_component_back_to_age_0():
     result = run(
         """
@@ -173,7 +180,8 @@ def test_blame_is_the_shapley_value_however_the_logic_is_written(opening):
         protection.faults.line = {{ process = "fixed", mean_years = 0.9, repair_h = 0 }}
         """
     )
-    assert_agrees(result, "component_share", [2 / 3, 1 / 6, 1 / 6, 0, 0])
+    assert_agrees(result.isel(component=slice(3)), "component_share", [2 / 3, 1 / 6, 1 / 6])
+    assert result.component_share.values[3:].tolist() == [0, 0]
     assert result.mode_share.sel(mode="knocked_down") == 1
 
 

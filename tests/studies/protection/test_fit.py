@@ -79,6 +79,17 @@ def test_a_fleet_counts_the_units_that_never_failed():
     table = pd.DataFrame({"unit": unit, "years": times[times < 20]})
     found = only(table, end=20, units=400, process="weibull")
     assert_recovers(found, "weibull", scale_years=30, shape=2.5)
+    assert "This is a new unit" in str(found)
+
+
+def test_a_unit_of_40_years_is_not_given_a_life_of_weeks():
+    found = only([9.5, 9.6, 9.7, 9.8, 9.9, 9.95], end=10, age_years=40)
+    assert "lognormal" not in found.log_likelihoods
+
+
+def test_a_fleets_trend_that_the_fit_lacks_is_warned_of():
+    fitted = gridrisk.fit([0.1, 0.2, 0.3, 0.4, 0.5, 0.9], end=10, age_years=40, units=5)
+    assert "shows a trend, which a poisson process does not have" in " ".join(fitted.notices)
 
 
 def test_the_trend_statistics_are_those_worked_by_hand():
@@ -134,5 +145,7 @@ def test_a_record_that_cannot_be_fitted_is_told_why(cli, in_tmp, text, flags, to
 
 def test_gaps_given_for_times_are_warned_of():
     assert "not in order" in " ".join(gridrisk.fit([3, 1, 4, 2]).notices)
+    with pytest.raises(InputError, match=r"events\[1\] has no time"):
+        gridrisk.fit([1, np.nan, 3])
     with pytest.raises(InputError, match="Did you mean weibull"):
         gridrisk.fit([1, 2], process="weibul")

@@ -58,7 +58,21 @@ def test_a_target_that_is_out_of_reach_or_too_close_to_call_is_told(policies):
     edge = float(policies.dependability.sel(per_year=4).min()) - 1e-6
     close = run(POLICIES, {"protection.target.dependability": edge})
     assert close.target_is_unsure.values.tolist() == [False, False, True, False]
-    assert "within the error of \u201cper_year 4\u201d" in " ".join(summary_text(close).split())
+    told = " ".join(summary_text(close).split())
+    assert "within the error of \u201cper_year 4\u201d" in told
+    assert "surely meets it is \u201cper_year 8\u201d" in told
+
+
+def test_a_sweeps_summary_fits_a_screen(policies):
+    text = summary_text(policies)
+    assert max(map(len, text.splitlines())) <= 100
+    assert text.split("Change from")[0].count("overall_") == 6
+
+
+def test_a_target_at_only_some_points_is_told():
+    variants = {"a": {}, "b": {"protection": {"target": {"security": 0.5}}}}
+    result = run(ONE_RELAY, {"sweep.variants": variants, "protection.runs": 100})
+    assert "Only some points have a target" in " ".join(result.notices)
 
 
 def test_each_seed_has_its_own_cheapest():
@@ -87,10 +101,28 @@ def test_a_failure_that_was_never_seen_has_a_bound_and_no_error():
     assert "The scheme never failed." in summary_text(result)
 
 
+def test_no_figure_of_an_unseen_event_has_an_error_of_0():
+    rare = {
+        "components.cb": {"rate_per_year": 1e-9, "repair_h": 100},
+        "logic.works": {"opening": "relay and cb", "closing": "cb"},
+        "protection.costs.failure_to_close": 1e6,
+    }
+    result = run(ONE_RELAY, rare)
+    for name in ("unavailability", "failures_to_close", "component_share", "overall_cost"):
+        assert result[f"{name}_stderr"].isnull().all(), name
+    assert (result.false_openings_stderr == 0).all()
+    # The rule of three, for 80,000 years.
+    assert "would add less than 37 a year" in " ".join(result.notices)
+
+
+def test_a_target_that_nothing_measures_is_unsure():
+    result = run(ONE_RELAY, {"protection.faults": {}, "protection.target.fault_clearance": 0.9})
+    assert result.target_is_unsure and "no event bears on" in result.target_verdict.item()
+
+
 def test_a_run_stops_at_its_precision_and_is_shown(cli, in_tmp):
     (in_tmp / "study.toml").write_text(f'kind = "protection"\n{ONE_RELAY}')
     settings = "--set protection.precision=0.012 --set protection.runs=100000"
-    settings += " --set protection.faults.line.repair_h=5"
     status, out, _ = cli(f"run study.toml --out study.zarr --cluster inline {settings}")
     result = gridrisk.open_result("study.zarr").load()
     assert status == 0 and "was met" in out and "relay" in out
@@ -99,4 +131,4 @@ def test_a_run_stops_at_its_precision_and_is_shown(cli, in_tmp):
     assert_agrees(result, "calls_to_open", 1)
     assert all({"units", "long_name"} <= each.attrs.keys() for each in result.variables.values())
     assert {"periods", "components", "tree_opening"} <= gridrisk.figures(result).keys()
-    assert gridrisk.tables(result)["failures"].failure.tolist() == ["relay:fails_to_open"]
+    assert gridrisk.tables(result)["failures"].failure.tolist() == ["relay.fails_to_open"]

@@ -23,10 +23,16 @@ def failures(study):
 
 def test_a_table_is_read_as_people_write_it():
     assert failures(load(FROM_TABLE, parts=PARTS)) == {
-        "relay:fails_to_open": (PowerLaw(0.02), 4),
-        "relay:false_opening": (PowerLaw(0.01, 1.5), 4),
-        "11:knocked_down": (PowerLaw(0.03), 8),
+        "relay.fails_to_open": (PowerLaw(0.02), 4),
+        "relay.false_opening": (PowerLaw(0.01, 1.5), 4),
+        "11.knocked_down": (PowerLaw(0.03), 8),
     }
+
+
+@pytest.mark.parametrize("keys", [{"mttf_h": 4380}, {"rate_per_h": 2 / 8760}])
+def test_a_rate_may_be_by_the_hour(keys):
+    ((process, _),) = failures(load(ONE_RELAY, {RELAY: keys | {"repair_h": 1}})).values()
+    assert process.rate_per_year == pytest.approx(2)
 
 
 def test_the_study_file_is_laid_over_the_table():
@@ -36,9 +42,9 @@ def test_the_study_file_is_laid_over_the_table():
         "components.11": {"process": "power_law", "shape": 2, "age_years": 10},
     }
     assert failures(load(FROM_TABLE, overrides, parts=PARTS)) == {
-        "relay:fails_to_open": (PowerLaw(0.02), 6),
-        "relay:false_opening": (Renewal(Distribution("fixed", 9)), 6),
-        "11:knocked_down": (PowerLaw(0.03, 2, 10), 8),
+        "relay.fails_to_open": (PowerLaw(0.02), 6),
+        "relay.false_opening": (Renewal(Distribution("fixed", 9)), 6),
+        "11.knocked_down": (PowerLaw(0.03, 2, 10), 8),
     }
 
 
@@ -48,9 +54,9 @@ def test_the_study_file_is_laid_over_the_table():
         ("FO;", "fails to open;", "row 3: relay has fails_to_open already (parts.csv, row 2)"),
         ("FO;", "false openning;", "row 3: mode is false openning, which is not known. Did you"),
         ("1,5", "500", "row 3: shape is 500, but must be less than or equal to 50"),
-        ("Power law", "", "row 3: relay:false_opening has rate_per_year, shape, but a poisson"),
-        ("0,03;8", "0,03;", "row 4: 11:knocked_down has no repair_h"),
-        ("0,03", "", "row 4: 11:knocked_down has no rate"),
+        ("Power law", "", "row 3: relay.false_opening has rate_per_year, shape, but a poisson"),
+        ("0,03;8", "0,03;", "row 4: 11.knocked_down has no repair_h"),
+        ("0,03", "", "row 4: 11.knocked_down has no rate"),
         ("11;", "12;", "opening uses 11, but there is no such component"),
     ],
 )
@@ -83,7 +89,7 @@ def test_a_bad_row_is_named(old, new, told):
         ),
         ({"protection.periods_per_year": 0.7}, "is 1.4, but must be a whole number of periods"),
         ({"protection.faults.line.opening": "opning"}, "Did you mean opening?"),
-        ({"protection.faults.line.fails": "relay"}, "relay:knocked_down, which has no failure"),
+        ({"protection.faults.line.fails": "relay"}, "relay.knocked_down, which has no failure"),
         ({CARE: {"duration_h": 1}}, "needs just one of per_year"),
         ({CARE: {"duration_h": 1, "per_year": 1, "at_years": 1}}, "needs just one of per_year"),
         ({CARE: {"per_year": 1}}, "has no duration_h"),
@@ -103,7 +109,7 @@ def test_a_bad_option_is_named(overrides, told):
     ("overrides", "told"),
     [
         ({"logic.works.closeing": "relay"}, "the structure closeing. Did you mean closing?"),
-        ({"components.spare": {"rate_per_year": 1, "repair_h": 1}}, "on spare:knocked_down"),
+        ({"components.spare": {"rate_per_year": 1, "repair_h": 1}}, "on spare.knocked_down"),
         ({CARE: {"interval_years": 6, "duration_h": 1}}, "too rare to fall within the study"),
         ({CARE: {"at_years": [1, 2030], "duration_h": 1}}, "has 2030, but the study ends after 2"),
         ({"protection.faults": {}}, "The zone has no faults"),

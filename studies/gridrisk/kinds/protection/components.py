@@ -27,7 +27,7 @@ _COLUMNS = (
 )
 _SHORT_MODES = dict(zip(("knd", "fto", "ftc", "fo", "fc"), MODES, strict=True))
 _WORDS = {"mode": MODES, "process": get_args(ProcessName), "repair_distribution": FAMILIES}
-_SIZES = ("rate_per_year", "mean_years", "scale_years")
+_SIZES = ("rate_per_year", "rate_per_h", "mttf_h", "mean_years", "scale_years")
 
 
 @dataclass
@@ -122,7 +122,7 @@ def build_failures(
     failures, options = [], study.protection
     for at, (name, modes) in enumerate(components.items()):
         for mode, written in modes.items():
-            who = f"{written.place}: {name}:{mode}"
+            who = f"{written.place}: {name}.{mode}"
             with reading.findings.collecting():
                 process = read_process(written.keys, who, options.years)
                 repair_h = read_duration(written.keys, "repair", who, options)

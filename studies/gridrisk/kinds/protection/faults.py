@@ -7,13 +7,13 @@ from gridrisk.inputs.reading import Reading
 from gridrisk.kinds.protection.options import ProtectionOptions
 from gridrisk.kinds.protection.timing import read_duration, read_process
 from gridrisk_tasks.dependability.logic import Logic
-from gridrisk_tasks.protection.scheme import STRUCTURES, Failure, Fault
+from gridrisk_tasks.protection.scheme import MODES, STRUCTURES, Failure, Fault
 
 
 def read_faults(
     options: ProtectionOptions, logic: Logic, failures: Sequence[Failure], reading: Reading
 ) -> list[Fault]:
-    number = {f"{logic.events[each.component]}:{each.mode}": at for at, each in enumerate(failures)}
+    number = {f"{logic.events[each.component]}.{each.mode}": at for at, each in enumerate(failures)}
     openings = [name for name in logic.outputs if name not in STRUCTURES[2:]]
     faults = []
     for name, own in options.faults.items():
@@ -40,12 +40,14 @@ def read_faults(
 
 def _brought(name: str, number: dict[str, int], who: str) -> int:
     """A component's bare name stands for its being knocked down."""
-    label = name if ":" in name and f"{name}:knocked_down" not in number else f"{name}:knocked_down"
+    label = f"{name}.knocked_down"
+    if label not in number and name.endswith(MODES):
+        label = name
     if label not in number:
         raise InputError(
             f"{who} fails {label}, which has no failure data. Give it a repair_h, and a rate of 0 "
             f"if nothing else brings it. {suggest(label, number)}"
         )
-    if label.endswith(":false_opening"):
+    if label.endswith(".false_opening"):
         raise InputError(f"{who} fails {label}, but an opening for a fault is not a false one.")
     return number[label]

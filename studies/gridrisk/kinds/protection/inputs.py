@@ -3,8 +3,6 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from gridrisk.errors import InputError, counted, listed, suggest
 from gridrisk.inputs.components import load_logic
 from gridrisk.inputs.reading import Reading
@@ -13,7 +11,7 @@ from gridrisk.kinds.protection.components import build_failures, read_components
 from gridrisk.kinds.protection.faults import read_faults
 from gridrisk.kinds.protection.options import ProtectionOptions, ProtectionStudy
 from gridrisk_tasks.protection.distributions import WIDEST_SPREAD
-from gridrisk_tasks.protection.processes import Process, rough_count
+from gridrisk_tasks.protection.processes import rough_count
 from gridrisk_tasks.protection.scheme import FALSE_OPENING, STRUCTURES, Scheme
 from gridrisk_tasks.protection.structures import effects, structure_names
 from gridrisk_tasks.protection.tables import TooLargeError, build_zone
@@ -35,25 +33,6 @@ class ProtectionInputs:
         processes += [each.process for each in scheme.maintenance]
         planned = sum(len(each.at_years) for each in scheme.maintenance)
         return planned + sum(rough_count(process, scheme.years) for process in processes)
-
-    def can_fall_short(self) -> dict[str, bool]:
-        """False for an index that is perfect whatever happens, so that no run need wait for it."""
-        scheme = self.scheme
-
-        def comes(process: Process) -> bool:
-            return rough_count(process, scheme.years) > 0
-
-        faults = [fault for fault in scheme.faults if comes(fault.process)]
-        arrives = np.array([comes(each.process) for each in scheme.failures])
-        arrives[[at for fault in faults for at in fault.fails]] = True
-        modes = {each.mode for each, does in zip(scheme.failures, arrives, strict=True) if does}
-        return {
-            "reliability": bool(modes),
-            "dependability": bool(modes),
-            "security": "false_opening" in modes,
-            "fault_clearance": bool(modes and faults),
-            "unavailability": bool(modes or faults or scheme.maintenance),
-        }
 
 
 def load(study: ProtectionStudy, reading: Reading) -> ProtectionInputs:

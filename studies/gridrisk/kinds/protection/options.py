@@ -23,6 +23,8 @@ class ProcessOptions(Options):
     process: ProcessName | None = None
     """Poisson's, if none is given."""
     rate_per_year: Amount | None = None
+    rate_per_h: Amount | None = None
+    mttf_h: Positive | None = None
     shape: float | None = Field(default=None, ge=0.1, le=50)
     mean_years: Positive | None = None
     scale_years: Positive | None = None

@@ -8,6 +8,7 @@ import numpy as np
 from gridrisk.kinds.protection.inputs import ProtectionInputs
 from gridrisk_cluster.plan import Array, Batch, Gathered, Precision, Stage
 from gridrisk_tasks.protection.estimates import INDICES, moments, shortfalls
+from gridrisk_tasks.protection.possible import possible_figures
 from gridrisk_tasks.protection.records import FIGURES
 from gridrisk_tasks.protection.scheme import MODES
 from gridrisk_tasks.protection.simulation import GROUPS, simulate
@@ -54,8 +55,8 @@ def _watched(inputs: ProtectionInputs) -> list[str]:
     """The indices whose precision is waited for."""
     target = inputs.options.target
     wanted = {*INDICES, *(target.limits() if target else ())}
-    watched = [name for name, can in inputs.can_fall_short().items() if can and name in wanted]
-    return watched or ["unavailability"]
+    possible = possible_figures(inputs.scheme)
+    return [name for name, can in possible.items() if can and name in wanted] or ["unavailability"]
 
 
 def _batch_size(inputs: ProtectionInputs) -> int:

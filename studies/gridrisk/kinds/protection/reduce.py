@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from gridrisk.errors import counted, listed
 from gridrisk.kinds.protection.inputs import ProtectionInputs, is_priced
 from gridrisk.kinds.protection.plan import RUNS
+from gridrisk.kinds.protection.rarities import indices, unseen_costs, unsure_at_zero
 from gridrisk.kinds.protection.target import CHOICE, judge
 from gridrisk.kinds.protection.variables import CATALOGUE, OVERALL
 from gridrisk.kinds.variables import build_dataset, with_errors
@@ -17,15 +17,13 @@ from gridrisk_cluster.plan import Gathered
 from gridrisk_tasks.protection.estimates import (
     FAILURES,
     INDICES,
-    SHORTFALLS,
     Ratio,
     blamed,
     shares,
-    shortfalls,
     sum_of,
-    total,
     yearly,
 )
+from gridrisk_tasks.protection.possible import possible_blame, possible_figures
 from gridrisk_tasks.protection.scheme import MODES
 from gridrisk_tasks.protection.simulation import Sums
 
@@ -35,15 +33,17 @@ _COUNTS = {
     "failures": FAILURES,
     **{name: (name,) for name in (*FAILURES, "uncleared_faults", "maintenances", "repairs")},
 }
-_FEW_FAILURES = 30
 
 
 def reduce(inputs: ProtectionInputs, raw: Gathered) -> xr.Dataset:
     scheme, options = inputs.scheme, inputs.options
     sums = Sums(*(raw[RUNS][name] for name in Sums._fields))
-    ratios, bounds, notices = _indices(inputs, sums)
-    ratios |= {name: yearly(sums, scheme, sum_of(*own)) for name, own in _COUNTS.items()}
-    ratios["cost"] = _cost(inputs, sums)
+    ratios, bounds, notices = indices(inputs, sums)
+    possible = possible_figures(scheme)
+    for name, figures in _COUNTS.items():
+        count = yearly(sums, scheme, sum_of(*figures))
+        ratios[name] = unsure_at_zero(count, possible.get(name, False))
+    ratios["cost"], on_costs = _cost(inputs, sums)
     periods = np.arange(1, scheme.periods + 1)
     values: dict[str, Any] = {
         "period": periods,
@@ -69,7 +69,7 @@ def reduce(inputs: ProtectionInputs, raw: Gathered) -> xr.Dataset:
     ]
     headline = (*INDICES, *targeted, *(["cost"] if is_priced(options) else []))
     return result.assign_attrs(
-        notices=notices,
+        notices=notices + on_costs,
         headline=[{"variable": OVERALL + name, "at": {}} for name in headline],
         curves={"along": "period", "variables": [*INDICES, *targeted]},
         comparable={
@@ -80,55 +80,20 @@ def reduce(inputs: ProtectionInputs, raw: Gathered) -> xr.Dataset:
     )
 
 
-def _indices(
-    inputs: ProtectionInputs, sums: Sums
-) -> tuple[dict[str, Ratio], dict[str, np.ndarray], list[str]]:
-    """Also how far each could be from perfect, with 95 % confidence, if no failure was seen."""
-    ratios, bounds, notices = shortfalls(sums, inputs.scheme), {}, []
-    can_fall_short = inputs.can_fall_short()
-    for name, (top, bottom) in SHORTFALLS.items():
-        short, failures, chances = ratios[name], total(sums, *top), total(sums, *bottom)
-        is_unseen = (failures == 0) & (chances > 0) & can_fall_short[name]
-        bounds[name] = np.where(is_unseen, 1 - 0.05 ** (1 / np.maximum(chances, 1)), np.nan)
-        error = np.where(is_unseen, np.nan, short.stderr)
-        ratios[name] = Ratio(1 - short.value, error, 1 - short.by_group)
-        if is_unseen.any():
-            notices.append(
-                f"Nothing lowered {name} in {_periods(is_unseen)}. With 95 % confidence, it is "
-                f"within {np.nanmax(bounds[name]):.2g} of 1."
-            )
-        if (is_few := (failures > 0) & (failures < _FEW_FAILURES)).any():
-            notices.append(
-                f"The {name} of {_periods(is_few)} rests on fewer than {_FEW_FAILURES} failures, "
-                "so its error is itself unsure. Raise protection.runs."
-            )
-        if not chances.all() and (name in INDICES or inputs.scheme.faults):
-            notices.append(f"No event bears on {name} in {_periods(chances == 0)}, so it is NaN.")
-    return ratios, bounds, notices
-
-
-def _periods(flags: np.ndarray) -> str:
-    which = np.flatnonzero(flags[:-1]) + 1
-    if len(which) > 5:
-        return counted(len(which), "period")
-    return f"period {listed(which)}" if len(which) else "the whole study"
-
-
-def _cost(inputs: ProtectionInputs, sums: Sums) -> Ratio:
-    prices, checks = inputs.options.costs, inputs.options.self_checks.values()
-    weights = sum_of(
-        "spent",
-        outage_h=prices.per_outage_h,
-        repairs=prices.repair,
-        failures_to_open=prices.failure_to_open,
-        failures_to_close=prices.failure_to_close,
-        false_openings=prices.false_opening,
-        uncleared_faults=prices.uncleared_fault,
-        false_closings=prices.false_closing,
-    )
-    fixed = prices.per_year + sum(each.cost_per_year for each in checks)
-    value, error, by_group = yearly(sums, inputs.scheme, weights)
-    return Ratio(value + fixed, error, by_group + fixed)
+def _cost(inputs: ProtectionInputs, sums: Sums) -> tuple[Ratio, list[str]]:
+    costs, checks = inputs.options.costs, inputs.options.self_checks.values()
+    prices = {
+        "outage_h": costs.per_outage_h,
+        "repairs": costs.repair,
+        "failures_to_open": costs.failure_to_open,
+        "failures_to_close": costs.failure_to_close,
+        "false_openings": costs.false_opening,
+        "uncleared_faults": costs.uncleared_fault,
+        "false_closings": costs.false_closing,
+    }
+    fixed = costs.per_year + sum(each.cost_per_year for each in checks)
+    value, error, by_group = yearly(sums, inputs.scheme, sum_of("spent", **prices))
+    return unseen_costs(inputs, sums, prices, Ratio(value + fixed, error, by_group + fixed))
 
 
 def _blame(inputs: ProtectionInputs, sums: Sums) -> dict[str, Any]:
@@ -138,10 +103,14 @@ def _blame(inputs: ProtectionInputs, sums: Sums) -> dict[str, Any]:
         "component": list(scheme.logic.events),
         "mode": list(MODES),
     }
-    values, first = dict(labels), 0
+    values, first, possible = dict(labels), 0, possible_blame(scheme)
     estimates = {"share": shares(sums, scheme), "blamed": blamed(sums, scheme)}
     for dim, own in labels.items():
         cells = slice(first, first := first + len(own))
+        is_unseen = possible[cells] & (estimates["blamed"][0][cells] == 0)
         for name, (value, error) in estimates.items():
-            values |= {f"{dim}_{name}": value[cells], f"{dim}_{name}{STDERR}": error[cells]}
+            # A share of 1 is no surer than the others' 0.
+            is_whole = (value[cells] == 1) & is_unseen.any() & (name == "share")
+            error = np.where(is_unseen | is_whole, np.nan, error[cells])
+            values |= {f"{dim}_{name}": value[cells], f"{dim}_{name}{STDERR}": error}
     return values

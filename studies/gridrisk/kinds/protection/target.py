@@ -20,18 +20,20 @@ CHOICE = {
 def judge(target: Target, values: dict[str, Any], bounds: dict[str, np.ndarray]) -> dict[str, Any]:
     """Where no failure was seen, a 95 % bound takes the place of two errors.
 
-    An index with nothing to measure, such as security with no opening, misses no target.
+    An index with nothing to measure, such as security with no opening, misses no target, but
+    leaves it unsure.
     """
-    margins, is_overall = {}, target.applies_to == "overall"
+    margins, unmeasured, is_overall = {}, [], target.applies_to == "overall"
     for index, limit in target.limits().items():
         name = OVERALL + index if is_overall else index
         room = np.atleast_1d(values[name] - limit) * (-1 if index == "unavailability" else 1)
         errors = np.atleast_1d(values[name + STDERR])
-        if index in bounds:
-            errors = np.fmax(errors, bounds[index][-1 if is_overall else slice(-1)] / _SURE_ERRORS)
+        errors = np.fmax(errors, bounds[index][-1 if is_overall else slice(-1)] / _SURE_ERRORS)
         for period, (own, error) in enumerate(zip(room, errors, strict=True), start=1):
-            if not np.isnan(own):
-                where = index if is_overall else f"{index} in period {period}"
+            where = index if is_overall else f"{index} in period {period}"
+            if np.isnan(own):
+                unmeasured.append(where)
+            else:
                 margins[where] = own / error if error > 0 else np.copysign(np.inf, own + _ROUNDING)
     where = min(margins, key=margins.__getitem__, default="")
     least = margins.get(where, np.inf)
@@ -41,4 +43,6 @@ def judge(target: Target, values: dict[str, Any], bounds: dict[str, np.ndarray])
         verdict += f" within the error of {where}"
     elif not is_met:
         verdict += f" by {where}"
+    elif unmeasured:
+        verdict, is_unsure = f"met, but no event bears on {unmeasured[0]}", True
     return {"meets_target": is_met, "target_is_unsure": is_unsure, "target_verdict": verdict}

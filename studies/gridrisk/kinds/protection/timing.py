@@ -16,6 +16,7 @@ from gridrisk_tasks.protection.processes import (
     rough_count,
     set_clock,
 )
+from gridrisk_tasks.protection.scheme import HOURS_A_YEAR
 
 PROCESS_KEYS = tuple(ProcessOptions.model_fields)
 MOST_EVENTS = 1_000_000
@@ -23,7 +24,7 @@ MOST_EVENTS = 1_000_000
 _LEAST_SURVIVAL = 1e-3
 _BY_DEVIATION: list[tuple[str, ...]] = [("mean_years", "deviation_years")]
 _FORMS: dict[str, list[tuple[str, ...]]] = {
-    "poisson": [("rate_per_year",), ("mean_years",)],
+    "poisson": [("rate_per_year",), ("rate_per_h",), ("mttf_h",), ("mean_years",)],
     "power_law": [("rate_per_year", "shape")],
     "weibull": [("scale_years", "shape"), ("mean_years", "shape"), *_BY_DEVIATION],
     "gamma": [("mean_years", "shape"), ("scale_years", "shape"), *_BY_DEVIATION],
@@ -47,12 +48,21 @@ def read_process(keys: Mapping[str, Any], who: str, years: float) -> Process:
         )
     process: Process
     if name in ("poisson", "power_law"):
-        rate = keys["rate_per_year"] if "rate_per_year" in keys else 1 / keys["mean_years"]
-        process = PowerLaw(rate, keys.get("shape", 1.0), age if name == "power_law" else 0.0)
+        process = PowerLaw(
+            _rate_per_year(keys), keys.get("shape", 1.0), age if name == "power_law" else 0.0
+        )
     else:
         process = Renewal(_life(name, keys, who), age)
     _check(process, who, years)
     return process
+
+
+def _rate_per_year(keys: Mapping[str, Any]) -> float:
+    if "rate_per_h" in keys:
+        return keys["rate_per_h"] * HOURS_A_YEAR
+    if "mttf_h" in keys:
+        return HOURS_A_YEAR / keys["mttf_h"]
+    return keys["rate_per_year"] if "rate_per_year" in keys else 1 / keys["mean_years"]
 
 
 def _life(family: Any, keys: Mapping[str, Any], who: str) -> Distribution:
