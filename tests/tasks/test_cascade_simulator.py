@@ -217,6 +217,23 @@ def test_reactances_that_cancel_are_a_blackout_and_no_silent_zero():
     assert (cascade.lost_load_mw, cascade.end.status) == (80, Status.DIVERGED)
 
 
+def test_a_link_to_a_dying_island_stops_before_its_sender_sheds_for_it():
+    case = twin_lines(50, (0.1,))
+    case["bus"][0][2], case["gen"][0][8] = 90, 100
+    case["gen"].append(unit(1, 100))
+    cascade = cascade_of(simulator_of(case | {"extra": LINK.format(2)}), 0, 2)
+    assert cascade.bus_lost_load_mw.tolist() == [0, 50]
+
+
+def test_a_switched_shunt_raises_the_voltage_as_its_closed_form_says():
+    simulator = simulator_of(twin_lines(0, (0.1,)), is_ac=True)
+    grid = (start := start_of(simulator)).grid.copy()
+    grid.switch_shunt(1, 50, "a scheme")
+    simulator.settle(grid)
+    assert abs(grid.voltage_pu[1]) == pytest.approx(1 / (1 - 0.1 * 0.5))
+    assert not start.grid.shunt_mvar.any()
+
+
 def test_a_unit_at_its_reactive_limit_gives_up_its_voltage():
     case = twin_lines(300)
     case["bus"][1][1] = 2

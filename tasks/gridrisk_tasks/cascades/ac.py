@@ -16,6 +16,7 @@ _MOST_ROUNDS, _SETTLED_MW = 30, 1e-5
 
 def settle_ac(grid: GridState) -> None:
     _count_losses(grid)
+    grid.stop_dead_links()
     while True:
         for island in np.unique(grid.wiring.island[grid.live]).tolist():
             grid.become(_settled(grid, island) or _after_collapse(grid, island))

@@ -18,6 +18,7 @@ _REPORTED = {
 
 def balance(grid: GridState) -> None:
     """Every live island. One that dies stops its DC links, and others must then balance again."""
+    grid.stop_dead_links()
     balance_islands(grid, grid.live)
     while grid.stop_dead_links():
         balance_islands(grid, grid.live)

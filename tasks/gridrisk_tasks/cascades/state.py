@@ -150,11 +150,13 @@ class GridState:
         self.is_unbalanced = self.is_disturbed = True
 
     def stop_dead_links(self) -> bool:
-        """Whether any DC link had to stop, because an end of it is dead."""
+        """Whether any DC link had to stop, because an end of it is dead or has no source."""
         if not len(self.link_runs):
             return False
         links = self.model.network.dc_links
-        runs = self.live[links.from_index] & self.live[links.to_index]
+        island = self.wiring.island
+        is_fed = np.isin(island, island[self.model.unit_bus[self.running & self.model.is_source]])
+        runs = self.link_runs & is_fed[links.from_index] & is_fed[links.to_index]
         for link in (stopped := np.flatnonzero(self.link_runs & ~runs)):
             self.record(events.STOP_LINK, events.NO_SOURCE, link, links.sent_mw[link])
         self.link_runs = runs

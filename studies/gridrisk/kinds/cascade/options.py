@@ -63,7 +63,7 @@ class CascadeOptions(SimulatorOptions):
     load_duration: TableFile | None = None
     relieve_before: bool = True
     method: Literal["sampling", "enumeration"] = "sampling"
-    most_samples: int = Field(default=20_000, ge=100, le=1_000_000_000)
+    most_samples: int = Field(default=20_000, ge=100, le=100_000_000)
     precision: float | None = Field(default=None, gt=0, lt=1)
     importance_sampling: bool = True
     repeats: int = Field(default=10, ge=2, le=10_000)

@@ -89,6 +89,8 @@ def _figures(inputs: CascadeInputs, cells: Cells, stage: StageOutputs, samples: 
     }
     found |= scheme_values(found, space.total_frequency) if inputs.schemes else {}
     values = {name: own[0] for name, own in found.items()}
+    for name in ("initiator_loss", "initiator_spread", "exceedance", "overloaded_before"):
+        values[f"{name}_probability"] = np.minimum(values[f"{name}_probability"], 1)
     errors = {name + STDERR: own[1] for name, own in found.items()}
     return values if inputs.repeats == 1 else values | errors
 
@@ -139,13 +141,13 @@ def _notices(inputs: CascadeInputs, values: dict[str, Any]) -> Iterator[str]:
         )
     if share := values["overloaded_before_probability"]:
         fate = (
-            "The operator relieves that first"
+            "The operator relieves it first"
             if inputs.options.relieve_before
-            else "Such a branch may then trip, whatever the event"
+            else "It may then trip, whatever the event"
         )
-        yield f"Before {_per_cent(share)} of the events, the dispatch overloads a branch. {fate}."
+        yield f"In about {_per_cent(share)} of events, a branch starts overloaded. {fate}."
     if share := values["shed_before_probability"]:
-        yield f"Before {_per_cent(share)} of the events, load is lost already. It is not counted."
+        yield f"In about {_per_cent(share)} of events, load is lost beforehand. It is not counted."
     if frequency := values["diverged_frequency"]:
         fate = "load was shed until it had" if inputs.model.rules.sheds_at_collapse else ""
         fate = f"{fate} one" if fate and inputs.model.rules.is_ac else "it was blacked out"

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import xarray as xr
 
 from gridrisk.kinds.cascade.schemes import scheme_tables
-from gridrisk.kinds.cascade.summary import findings, propagation, scope
+from gridrisk.kinds.cascade.summary import findings, known_sizes, propagation, scope
 from gridrisk.kinds.spread import spread_map, spread_plots, spread_tables
 from gridrisk.report.charts import BLUE, RED, curve, dress, plain_log_ticks, ranking
 from gridrisk.report.content import Plot, Report, Source, Table, has, tabulate
@@ -104,7 +104,7 @@ def _tables(result: xr.Dataset) -> Iterator[Table]:
 
     yield tabulate(result, "system", "Cascades in a year", _SYSTEM)
     if result.risk > 0:
-        seen = result.isel(lost_load_mw=result.exceedance_frequency.values > 0)
+        seen = known_sizes(result)
         yield tabulate(seen, "lost_load", "Cascades by the load that they lose", _SIZES, (), 40)
         yield ranked("causes", "Why load is lost", {"cause": "Cause", "cause_risk": "Risk"})
     mechanisms = {"mechanism": "Mechanism", "mechanism_trips": "Trips"}
@@ -121,7 +121,7 @@ def _tables(result: xr.Dataset) -> Iterator[Table]:
 
 
 def _lost_load(result: xr.Dataset) -> list[Plot]:
-    seen = result.isel(lost_load_mw=result.exceedance_frequency.values > 0)
+    seen = known_sizes(result)
     if not seen.sizes["lost_load_mw"]:
         return []
 
@@ -138,8 +138,11 @@ def _lost_load(result: xr.Dataset) -> list[Plot]:
             plain_log_ticks(axes.yaxis)
             dress(axes, "At least so much load lost, MW", meaning)
 
-    caption = "Both axes are logarithmic. The curves end at the largest loss that was simulated."
-    caption += " Bands are 95 % intervals." if has(result, "risk_stderr") else ""
+    caption = "Both axes are logarithmic."
+    if has(result, "risk_stderr"):
+        caption += (
+            " Bands are 95 % intervals. The curves end where the error passes half the figure."
+        )
     return [Plot(name="lost_load", title="Load lost in a cascade", caption=caption, draw=draw)]
 
 

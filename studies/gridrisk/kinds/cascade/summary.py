@@ -12,6 +12,7 @@ from gridrisk.report.content import has
 from gridrisk.report.summary import Summary, SummaryTable, figure, shown
 
 _MOST_ROWS, _SIZES_SHOWN = 5, (1, 10, 100, 300, 1000, 3000, 10_000, 30_000, 100_000)
+_MOST_ERROR = 0.5
 _CAUSES = {
     "no source": "in islands with no source",
     "deficit": "for want of generation",
@@ -50,10 +51,10 @@ def scope(result: xr.Dataset) -> Iterator[str]:
         f"{counted(int(result.samples), 'cascade')} {how}."
     )
     yield " ".join(result.attrs["rules"])
-    allowed = "At most one other outage" if result.attrs["outage_depth"] == 2 else "Nothing else"
+    allowed = "At most one other outage" if result.attrs["outage_depth"] == 2 else "No other outage"
     yield (
-        f"{allowed} is taken to be {'on' if result.attrs['outage_depth'] == 2 else 'out'} at the "
-        f"time. The chance of more is {figure(float(result.untested_probability))}."
+        f"{allowed} is taken to be under way at the time. The chance of more is "
+        f"{figure(float(result.untested_probability))}."
     )
 
 
@@ -80,9 +81,16 @@ def propagation(result: xr.Dataset) -> list[str]:
     return ["Counting branches alone, as in an outage log:", *told] if told else []
 
 
+def known_sizes(result: xr.Dataset) -> xr.Dataset:
+    """Up to the largest whose frequency is known. A few light samples would understate the rest."""
+    frequency = result.exceedance_frequency.values
+    error = result.exceedance_frequency_stderr.values if has(result, "risk_stderr") else 0
+    is_known = (frequency > 0) & (error <= _MOST_ERROR * frequency)
+    return result.isel(lost_load_mw=np.logical_and.accumulate(is_known))
+
+
 def _sizes(result: xr.Dataset) -> list[SummaryTable]:
-    seen = result.lost_load_mw.values[result.exceedance_frequency.values > 0]
-    if not len(seen):
+    if not len(seen := known_sizes(result).lost_load_mw.values):
         return []
     sizes = np.union1d(np.intersect1d(seen, _SIZES_SHOWN), seen[-1:])
     rows = [
@@ -96,6 +104,8 @@ def _sizes(result: xr.Dataset) -> list[SummaryTable]:
     ]
     headers = ["MW", "A year", "Years between", "Risk, MW a year"]
     title = "Cascades that lose at least so much load"
+    if (result.exceedance_frequency > 0).sum() > len(seen):
+        title += ". Larger ones were too few to measure."
     return [SummaryTable(title=title, headers=headers, rows=rows, text_columns=())]
 
 
