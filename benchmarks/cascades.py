@@ -78,11 +78,13 @@ def row(name, overrides, count):
     trips = np.array([sum(event.action == "trip" for event in own) for own in chains[0]])
     steps = sum(own[-1].stage + 1 for own in chains[0])
     islands = sum(event.action == SPLIT for own in chains[0] for event in own)
-    return (
-        f"| {name} | {count:,} | {100 * (trips > 1).mean():.0f} % | {trips.mean():.1f}, "
-        f"{trips.max():,} | {steps:,} | {islands:,} | {1e6 * best[0] / steps:.0f} | {1e6 * best[1] / steps:,.0f} "
-        f"| {best[1] / best[0]:.0f} | {largest_difference(*chains):.0e} |"
+    cells = (
+        *(name, f"{count:,}", f"{100 * (trips > 1).mean():.0f} %"),
+        *(f"{trips.mean():.1f}, {trips.max():,}", f"{steps:,}", f"{islands:,}"),
+        *(f"{1e6 * seconds / steps:,.0f}" for seconds in best),
+        *(f"{best[1] / best[0]:.0f}", f"{largest_difference(*chains):.0e}"),
     )
+    return f"| {' | '.join(cells)} |"
 
 
 def main():

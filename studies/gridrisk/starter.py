@@ -65,6 +65,16 @@ years = 100                 # Raise it once you have seen how long these take.
 # peak_mw = 1000            # Without a profile, the load is the same all year.
 # profile = "load.csv"      # A row for each hour, with a column per_unit, or MW for each area.
 """,
+    "cascade": """\
+# flow = "dc"               # Or "ac".
+# load_scale = [0.8, 1.0]   # Shares of the case's load, equally likely.
+# trip_loading = 100        # In per cent of the rating.
+# certain_trip_loading = 150  # The chance of a trip then rises between the two.
+# hidden_failure_probability = 0.005  # Without these two, protection never fails.
+# stuck_breaker_probability = 0.001
+# redispatch = false        # Whether an operator relieves overloads.
+# precision = 0.05          # Stop when the standard error of the risk is this share of it.
+""",
 }
 _FORMULA_STARTS = tuple("=+-@\t")
 

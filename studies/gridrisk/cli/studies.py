@@ -53,7 +53,9 @@ def init(
     folder: Annotated[
         Path, typer.Argument(metavar="[FOLDER]", help="Where to write. Default: here.")
     ] = Path(),
-    kind: Annotated[str, typer.Option(metavar="composite|contingency|adequacy")] = "composite",
+    kind: Annotated[
+        str, typer.Option(metavar="composite|contingency|adequacy|cascade")
+    ] = "composite",
 ) -> None:
     """Write a study file for a network, and outage tables filled with typical rates."""
     from gridrisk.report.terminal import bullets

@@ -35,9 +35,9 @@ def balance_islands(grid: GridState, inside: Flags) -> None:
         if total_mw:
             action, cause, sign = _REPORTED[row]
             if action == events.SHED:
-                grid.record(action, cause, most, total_mw)
+                grid.record(action, cause, int(most), total_mw)
             elif total_mw > NOTHING_MW:
-                grid.record(action, cause, grid.model.branches + most, sign * total_mw)
+                grid.record(action, cause, grid.model.branches + int(most), sign * total_mw)
 
 
 def _balance(

@@ -57,11 +57,9 @@ class Factors(NamedTuple):
         return angle
 
 
+_NONE, _NO_VALUES = np.zeros(0, np.uint32), np.zeros(0)
 NO_FACTORS = Factors(
-    Pattern(*np.zeros((3, 0), np.uint32), np.zeros(0)),
-    Sweeps(*np.zeros((4, 0), np.uint32)),
-    np.zeros(0),
-    np.zeros(0),
+    Pattern(_NONE, _NONE, _NONE, _NO_VALUES), Sweeps(*[_NONE] * 4), _NO_VALUES, _NO_VALUES
 )
 
 

@@ -86,7 +86,7 @@ class GridState:
 
     def trip(self, elements: Iterable[int], cause: str, detail: str = "") -> None:
         """All at once. Nothing happens to one that is out or dead already."""
-        model, windings, opened = self.model, self.model.network.windings, []
+        model, windings, opened = self.model, self.model.network.windings, list[int]()
         for element in elements:
             if not (self.in_service[element] and self.live[model.home_bus[element]]):
                 continue
@@ -158,7 +158,7 @@ class GridState:
         is_fed = np.isin(island, island[self.model.unit_bus[self.running & self.model.is_source]])
         runs = self.link_runs & is_fed[links.from_index] & is_fed[links.to_index]
         for link in (stopped := np.flatnonzero(self.link_runs & ~runs)):
-            self.record(events.STOP_LINK, events.NO_SOURCE, link, links.sent_mw[link])
+            self.record(events.STOP_LINK, events.NO_SOURCE, int(link), links.sent_mw[link])
         self.link_runs = runs
         self.link_mw = self._link_injection_mw()
         return bool(len(stopped))

@@ -20,7 +20,17 @@ from gridrisk_tasks.status import Status
 
 LEAST_LOSS_MW = 1e-3
 """A smaller loss is rounding."""
-OUTCOME = ("number", "initiator", "prior", "load", "weight", "lost_load_mw", "outages", "status")
+OUTCOME = (
+    "number",
+    "initiator",
+    "prior",
+    "load",
+    "weight",
+    "lost_load_mw",
+    "outages",
+    "status",
+    "spreads",
+)
 _STEPS_A_DECADE = (1, 1.5, 2, 3, 5, 7)
 _TOTALS = (
     *("risk", "squared_risk", "loss_frequency", "spread_frequency", "islanded_frequency"),
@@ -81,9 +91,9 @@ def tally(
         for name, value, at in scheme_figures(sample.conduct, lost_mw):
             sheet.put(name, value, at)
         stages += [(row, trip.stage) for trip in trips if trip.subject < model.branches]
-        status = cascade.end.status
+        status, spreads = cascade.end.status, any(t.cause != events.INITIATING for t in trips)
         outcomes.append(
-            (sample.number, *sample.choices, sample.weight, lost_mw, len(trips), status)
+            (sample.number, *sample.choices, sample.weight, lost_mw, len(trips), status, spreads)
         )
     columns = dict(zip(OUTCOME, np.array(outcomes, dtype=float).T, strict=True))
     rows, stage = np.array(stages, dtype=np.int64).reshape(-1, 2).T

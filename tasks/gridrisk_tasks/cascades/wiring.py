@@ -25,9 +25,8 @@ class Wiring:
         """Without `updates`, every load flow is factorised afresh."""
         branches, self._size = network.branches, len(network.buses)
         self._graph = graph_of(network)
-        self._from, self._to = (
-            end.astype(np.uint32) for end in (branches.from_index, branches.to_index)
-        )
+        self._ends = (branches.from_index, branches.to_index)
+        self._from, self._to = (end.astype(np.uint32) for end in self._ends)
         self._susceptance_pu = dc_series(network).admittance_pu
         self._shifted_mw = self._susceptance_pu * np.radians(branches.shift_deg) * network.base_mva
         self.closed: Flags = np.ones(len(branches), dtype=np.bool_)
@@ -52,11 +51,13 @@ class Wiring:
 
     def open(self, branches: list[int]) -> list[tuple[int, int]]:
         """For each island that this makes: one of its buses, and how many it has."""
-        factors, new, sizes = self._factors, self.islands, np.zeros(len(branches), np.int64)
+        (place, start, row, least_pivot), _, lower, pivot = self._factors
+        (first, branch, neighbour), new = self._graph, self.islands
+        sizes = np.zeros(len(branches), np.int64)
         formed, self.is_updated = open_branches(
-            np.array(branches), self._from, self._to, self._susceptance_pu, *self._graph,
-            self.closed, self.island, self._grounds, new, self.is_updated, *factors.pattern,
-            factors.lower, factors.pivot, sizes,
+            np.array(branches), self._from, self._to, self._susceptance_pu, first, branch,
+            neighbour, self.closed, self.island, self._grounds, new, self.is_updated, place, start,
+            row, least_pivot, lower, pivot, sizes,
         )  # fmt: skip
         self.islands, self._afresh = new + formed, None
         if self._shifters and self._shifters.intersection(branches):
@@ -97,7 +98,7 @@ class Wiring:
 
     def _matrix(self, live: Flags) -> sparse.csc_array:
         used = self.closed & live[self._from]
-        one, other, weight = self._from[used], self._to[used], self._susceptance_pu[used]
+        (one, other), weight = (end[used] for end in self._ends), self._susceptance_pu[used]
         diagonal = sum_by(one, weight, self._size) + sum_by(other, weight, self._size) + ~live
         diagonal[self._grounds[: self.islands]] += GROUND_PU
         bus = np.arange(self._size)
@@ -107,4 +108,5 @@ class Wiring:
 
     def _shift_injection(self) -> Floats:
         sent_mw = self._shifted_mw * self.closed
-        return sum_by(self._from, sent_mw, self._size) - sum_by(self._to, sent_mw, self._size)
+        one, other = (sum_by(end, sent_mw, self._size) for end in self._ends)
+        return one - other

@@ -51,7 +51,8 @@ def test_risk_agrees_with_the_event_tree(runs, how, most_error):
     assert_agrees(result, "spread_frequency", ends.frequency @ (ends.outages > 1), 2 * most_error)
     for parts in ("cause_risk", "initiator_risk", "bus_risk", "area_risk"):
         assert float(result[parts].sum()) == pytest.approx(float(result.risk))
-    assert float(result.risk_by_batch.mean()) == pytest.approx(float(result.risk))
+    for name in ("risk", "loss_frequency", "spread_frequency"):
+        assert float(result[f"{name}_by_batch"].mean()) == pytest.approx(float(result[name]))
 
 
 def test_the_tail_and_each_events_share_agree_with_the_tree(runs):

@@ -10,18 +10,17 @@ import xarray as xr
 from gridrisk.errors import counted
 from gridrisk.kinds.cascade.inputs import CascadeInputs, describe_rules
 from gridrisk.kinds.cascade.schemes import MODES, scheme_values
-from gridrisk.kinds.cascade.stages import CASCADES, worst_outcomes
+from gridrisk.kinds.cascade.stages import CASCADES, HEADLINE, worst_outcomes
 from gridrisk.kinds.cascade.variables import CATALOGUE
 from gridrisk.kinds.spread import spread_values
 from gridrisk.kinds.variables import build_dataset, with_errors
-from gridrisk.queries.figures import STDERR
+from gridrisk.queries.figures import BY_BATCH, STDERR
 from gridrisk_cluster.plan import Gathered, StageOutputs
 from gridrisk_tasks.branching.cascades import Cascades
 from gridrisk_tasks.cascades.sampler import PLAIN_SHARE
 from gridrisk_tasks.cascades.tally import OUTCOME, Cells, yearly
 from gridrisk_tasks.status import Status
 
-_HEADLINE = ("risk", "loss_frequency", "spread_frequency")
 _FEW_LOSSES = 30
 
 
@@ -50,7 +49,8 @@ def reduce(inputs: CascadeInputs, raw: Gathered) -> xr.Dataset:
     if inputs.schemes:
         values |= {"scheme": [each.name for each in inputs.schemes], "mode": MODES}
     if inputs.repeats != 1:
-        values["risk_by_batch"] = groups[groups[:, 0] > 0, 1] / groups[groups[:, 0] > 0, 0]
+        count, *sums = groups[groups[:, 0] > 0].T
+        values |= {name + BY_BATCH: own / count for name, own in zip(HEADLINE, sums, strict=True)}
     if inputs.pilot_samples and values["risk" + STDERR] > 0:
         plain = space.total_frequency * values["squared_risk"] - values["risk"] ** 2
         values["sampling_gain"] = max(plain, 0) / (samples * values["risk" + STDERR] ** 2)
@@ -64,7 +64,7 @@ def reduce(inputs: CascadeInputs, raw: Gathered) -> xr.Dataset:
         outage_depth=inputs.options.depth,
         rules=describe_rules(inputs),
         notices=notices,
-        headline=[{"variable": name, "at": {}} for name in _HEADLINE],
+        headline=[{"variable": name, "at": {}} for name in HEADLINE],
     )
 
 

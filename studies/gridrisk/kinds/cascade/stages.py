@@ -18,6 +18,7 @@ from gridrisk_tasks.cascades.tally import OUTCOME, Cells, tally
 from gridrisk_tasks.schemes.control import Schemes
 
 TUNING, CASCADES = "tuning", "cascades"
+HEADLINE = ("risk", "loss_frequency", "spread_frequency")
 WORST = 20
 """The samples that lose most are listed in the result."""
 _GROUPS, _ENOUGH_BATCHES, _SECONDS_A_BATCH = 50, 16, 2
@@ -33,10 +34,12 @@ _OUTPUTS = {
     "sums": Array(("pair", "cell"), "1", "sums of each figure and of its square", per="sum"),
     "moments": Array(("moment",), "1", "count, sum and sum of squares of risk", per="batch"),
     "events": Array((), "1", "samples that lost load", "int64", per="batch"),
-    "groups": Array(("group", "pair"), "1", "count and sum of risk", per="sum"),
+    "groups": Array(("group", "entry"), "1", "count, and sum of each headline figure", per="sum"),
     "draws": Array(("initiator",), "1", "samples of each initiating event", "int64", per="sum"),
     "worst": Array(("rank", "outcome"), "1", f"of the worst: {', '.join(OUTCOME)}", per="batch"),
-    "outcomes": Array(("outcome",), "1", f"of each sample: {', '.join(OUTCOME)}", read_in_blocks=8),
+    "outcomes": Array(
+        ("outcome",), "1", f"of each sample: {', '.join(OUTCOME)}", read_in_blocks=len(OUTCOME)
+    ),
 }
 
 
@@ -120,7 +123,7 @@ def _cascade_stage(inputs: CascadeInputs) -> Stage:
         compute=_run_cascades,
         cases=inputs.most_samples,
         batch_size=size,
-        sizes=sizes | {"pair": 2, "moment": 3},
+        sizes=sizes | {"pair": 2, "moment": 3, "entry": 1 + len(HEADLINE)},
         outputs={**_OUTPUTS, "patterns": CASCADE_ROWS},
         precision=Precision(target=target, moments="moments", events="events") if target else None,
     )
@@ -140,13 +143,14 @@ def _run_cascades(design: Design, batch: Batch) -> dict[str, Any]:
     found = tally(model, cells, samples_of(design, batch.cases), design.repeats)
     lost_mw, outcomes = found.outcomes["lost_load_mw"], np.column_stack([*found.outcomes.values()])
     risk, dealt = found.outcomes["weight"] * lost_mw, np.array(batch.cases) % groups
+    headline = found.outcomes["weight"] * [lost_mw, lost_mw > 0, found.outcomes["spreads"]]
     worst = worst_outcomes(outcomes)
     initiator = found.outcomes["initiator"].astype(np.int64)
     return {
         "sums": found.sums,
         "moments": [len(risk), risk.sum(), risk @ risk],
         "events": np.count_nonzero(lost_mw),
-        "groups": np.column_stack([np.bincount(dealt, each, groups) for each in (None, risk)]),
+        "groups": np.column_stack([np.bincount(dealt, each, groups) for each in (None, *headline)]),
         "draws": np.bincount(initiator, minlength=len(design.space.initiators)),
         "worst": np.pad(worst, ((0, WORST - len(worst)), (0, 0))),
         "outcomes": outcomes,

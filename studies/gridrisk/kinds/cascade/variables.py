@@ -23,7 +23,12 @@ CATALOGUE = {
         loss_samples=(NO_UNIT, "samples that lost load"),
         sampling_gain=(NO_UNIT, "plain samples that one is worth, for the error of risk"),
     ),
-    **on("batch", risk_by_batch=(RISK, "risk by each group of samples")),
+    **on(
+        "batch",
+        risk_by_batch=(RISK, "risk by each group of samples"),
+        loss_frequency_by_batch=(YEARLY, "loss_frequency by each group of samples"),
+        spread_frequency_by_batch=(YEARLY, "spread_frequency by each group of samples"),
+    ),
     **on(
         "lost_load_mw",
         lost_load_mw=("MW", "load lost in one cascade"),
