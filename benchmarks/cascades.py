@@ -72,7 +72,7 @@ def largest_difference(first, second):
 
 def row(name, overrides, count):
     inputs = gridrisk.load_study("texas2000-cascade", overrides).points[0].inputs
-    design = replace(plain_design(inputs, "benchmark"), tilt=pilot_tilt(inputs.space))
+    design = replace(plain_design(inputs, "benchmark"), tilt=pilot_tilt(inputs.model, inputs.space))
     afresh = replace(design, simulator=Simulator(inputs.model, updates=False))
     chains, best = by_turns((Sampler(design), Sampler(afresh)), count)
     trips = np.array([sum(event.action == "trip" for event in own) for own in chains[0]])

@@ -171,8 +171,9 @@ class GridState:
         self.is_disturbed = True
 
     def _open(self, branches: list[int], cause: str) -> None:
-        for bus, size in self.wiring.open(branches):
-            self.record(events.SPLIT, cause, bus, size)
+        if islands := self.wiring.open(branches):
+            for bus, size in islands:
+                self.record(events.SPLIT, cause, bus, size)
             self.status, self.is_unbalanced = max(self.status, Status.ISLANDED), True
 
     def _link_injection_mw(self) -> Floats:

@@ -6,21 +6,26 @@ lost and for its square, and averaged: the first serves the risk, and the second
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from gridrisk_tasks.arrays import Floats, sum_by
+from gridrisk_tasks.cascades.dispatch import Dispatcher
 from gridrisk_tasks.cascades.events import HIDDEN_FAILURE, STUCK_BREAKER
+from gridrisk_tasks.cascades.model import CascadeModel, Rules
 from gridrisk_tasks.cascades.sampler import Sample
+from gridrisk_tasks.cascades.simulator import Simulator
 from gridrisk_tasks.cascades.space import LOAD_CLASSES, Space, Tilt
 
 FAMILIES = (STUCK_BREAKER, HIDDEN_FAILURE)
 TILTED_SETS = 4
 POWERS = np.array([1, 2])
-_PILOT_EXPECTED, _MOST_EXPECTED = (0.4, 0.25, 0.25, 0.25), 1.5
+_PILOT_EXPECTED, _MOST_EXPECTED = (0.55, 0.15, 0.15, 0.15), 1.5
 _KEPT_OF_PILOT = 0.3
 """So that what the pilot never saw lose load is still drawn."""
+_HALF_BELIEVED = 10
 
 
 class Evidence(NamedTuple):
@@ -34,16 +39,31 @@ class Evidence(NamedTuple):
     """By family and set: the weighted loss, and that times the failures in the set."""
 
 
-def pilot_tilt(space: Space) -> Tilt:
-    """Half as things are, and half even over events, over prior outages and over load classes."""
+def pilot_tilt(model: CascadeModel, space: Space) -> Tilt:
+    """It leans to the events that interrupt much power, to rare ones, and to high loads."""
     initiator, prior, load = space.probabilities
+    stake = np.sqrt(1 + _interrupted_mw(model, space))
     in_class = sum_by(space.load_class, load, LOAD_CLASSES)[space.load_class]
-    even = (initiator > 0, prior > 0, load / in_class)
-    one, two, three = (
-        (own + each / each.sum()) / 2 for own, each in zip(space.probabilities, even, strict=True)
+    return Tilt(
+        probabilities=(
+            _mixed((0.25, initiator), (0.45, initiator * stake), (0.3, (initiator > 0) * stake)),
+            _mixed((0.5, prior), (0.5, np.ones(len(prior)))),
+            _mixed((0.5, load), (0.5, load / in_class)),
+        ),
+        expected={family: list(_PILOT_EXPECTED) for family in FAMILIES},
     )
-    expected = {family: list(_PILOT_EXPECTED) for family in FAMILIES}
-    return Tilt(probabilities=(one, two, three), expected=expected)
+
+
+def _interrupted_mw(model: CascadeModel, space: Space) -> Floats:
+    """By initiator: what its elements carry at the highest load, in DC."""
+    point = Dispatcher(model.network, is_ac=False).at(float(space.load_scale[-1]))
+    grid = Simulator(replace(model, rules=Rules()), updates=False).start(point).grid
+    carried_mw = np.abs(np.append(grid.flow_mw, grid.output_mw)).round(3)
+    return np.array([carried_mw[[*own.elements, *own.windings]].sum() for own in space.initiators])
+
+
+def _mixed(*parts: tuple[float, Floats]) -> Floats:
+    return np.sum([share * weight / weight.sum() for share, weight in parts], axis=0)
 
 
 def gather_evidence(space: Space, samples: Iterable[Sample]) -> Evidence:
@@ -62,27 +82,31 @@ def gather_evidence(space: Space, samples: Iterable[Sample]) -> Evidence:
     return Evidence(squares[0], squares[1], squares[2], demands)
 
 
-def tuned_tilt(space: Space, evidence: Evidence) -> Tilt:
-    pilot = pilot_tilt(space)
+def tuned_tilt(space: Space, pilot: Tilt, evidence: Evidence, samples: int) -> Tilt:
+    """`samples` is the size of the pilot."""
     if not evidence.initiator.any():
         return pilot
     initiator, prior, load = pilot.probabilities
     by_class = sum_by(space.load_class, load, LOAD_CLASSES)
-    factor = _least_variance(by_class, evidence.load_class) / np.where(by_class > 0, by_class, 1)
+    factor = _least_variance(by_class, evidence.load_class, samples) / np.where(
+        by_class > 0, by_class, 1
+    )
     worth, failures = np.moveaxis(evidence.demands, -1, 0)
     learnt = (failures / np.where(worth > 0, worth, 1)).mean(axis=0).clip(max=_MOST_EXPECTED)
     expected = (1 - _KEPT_OF_PILOT) * learnt + _KEPT_OF_PILOT * np.array(_PILOT_EXPECTED)
     return Tilt(
         probabilities=(
-            _least_variance(initiator, evidence.initiator),
-            _least_variance(prior, evidence.prior),
+            _least_variance(initiator, evidence.initiator, samples),
+            _least_variance(prior, evidence.prior, samples),
             load * factor[space.load_class],
         ),
         expected=dict(zip(FAMILIES, expected.tolist(), strict=True)),
     )
 
 
-def _least_variance(pilot: Floats, squares: Floats) -> Floats:
+def _least_variance(pilot: Floats, squares: Floats, samples: int) -> Floats:
+    """The fewer samples each choice had, the less the pilot is believed."""
     best = np.sqrt(pilot * squares)
     best = (best / best.sum(axis=1, keepdims=True)).mean(axis=0)
-    return (1 - _KEPT_OF_PILOT) * best + _KEPT_OF_PILOT * pilot
+    kept = max(_KEPT_OF_PILOT, _HALF_BELIEVED / (_HALF_BELIEVED + samples / len(pilot)))
+    return (1 - kept) * best + kept * pilot

@@ -61,6 +61,11 @@ def load_groups(
         name = f"{own[0].values[_GROUP.name]} at bus {bus}"
         groups.append(Group(name, members, _probability(own, options, findings)))
     _note_idle(idle, findings)
+    if alone := [own[0].values[_GROUP.name] for own in by_name.values() if len(own) == 1]:
+        findings.warning(
+            f"{rows[0].file}: group {listed(alone)} has one row, so a stuck breaker there takes "
+            "nothing else out. Check the name and the bus."
+        )
     if source and groups and not any(group.stuck_probability for group in groups):
         findings.warning(
             f"No breaker of {source.file} can stick. Give it a column stuck_breaker_probability, "

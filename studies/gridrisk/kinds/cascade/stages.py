@@ -64,7 +64,9 @@ def design_of(inputs: CascadeInputs, raw: Gathered) -> Design:
     if not inputs.pilot_samples:
         return design
     evidence = tuning.Evidence(*(raw[TUNING][name] for name in _EVIDENCE))
-    return replace(design, tilt=tuning.tuned_tilt(inputs.space, evidence))
+    pilot = tuning.pilot_tilt(inputs.model, inputs.space)
+    tilt = tuning.tuned_tilt(inputs.space, pilot, evidence, inputs.pilot_samples)
+    return replace(design, tilt=tilt)
 
 
 def samples_of(design: Design, numbers: range) -> Iterator[Sample]:
@@ -101,7 +103,7 @@ def _tuning_stage(inputs: CascadeInputs) -> Stage:
 
 
 def _prepare_pilot(inputs: CascadeInputs, _: Gathered) -> Design:
-    return replace(plain_design(inputs, TUNING), tilt=tuning.pilot_tilt(inputs.space))
+    return replace(plain_design(inputs, TUNING), tilt=tuning.pilot_tilt(inputs.model, inputs.space))
 
 
 def _run_pilot(design: Design, batch: Batch) -> dict[str, Any]:
