@@ -2,8 +2,10 @@
 
     python -m benchmarks.cascade_accuracy
 
-A gain is the variance of plain sampling over that of importance sampling for as many cascades, the
-pilot's included. Each variance comes from the standard errors of that method's own run.
+A gain is the variance of plain sampling over that of importance sampling, for as many cascades,
+the pilot's included, or for as much processor time. Plain samples seldom meet the largest losses,
+so their own error understates their variance. It is therefore given twice: as the plain run states
+it, and as the weighted samples of all the other runs estimate it.
 """
 
 import tempfile
@@ -11,13 +13,15 @@ import time
 from pathlib import Path
 
 import numpy as np
+import xarray as xr
 
 from gridrisk.report.summary import with_error
 from tests.support.cascades import TREE_STUDY, exact_ends, run_cascade, write_cascade
 
 SEEDS, SAMPLES = 100, 2000
-GAINS = {"rts24-cascade": (20_000, 200_000, 300), "texas2000-cascade": (30_000, 150_000, 1000)}
-"""The samples with and without importance sampling, and the MW of a large loss."""
+TILTED, PLAIN, RUNS = 20_000, 100_000, 5
+FIGURES = ["risk", "risk_stderr", "sampling_gain", "exceedance_frequency", "exceedance_frequency_stderr"]
+LARGE_MW = {"rts24-cascade": 300, "texas2000-cascade": 1000}
 
 
 def against_the_tree():
@@ -46,20 +50,29 @@ def timed_run(example, **options):
 
 
 def gains():
-    print("| Example | Figure | Plain | Importance sampling | Gain in cascades | In time |")
-    print("|---" * 6 + "|")
-    for example, (tilted_samples, plain_samples, large_mw) in GAINS.items():
-        tilted, tilted_s = timed_run(example, most_samples=tilted_samples)
-        plain, plain_s = timed_run(example, most_samples=plain_samples, importance_sampling=False)
-        pilot = min(tilted_samples // 5, max(5000, 8 * tilted.sizes["initiator"]))
-        for title, name in (("Risk", "risk"), (f"{large_mw:,} MW or more", "exceedance_frequency")):
-            both = [run.sel(lost_load_mw=large_mw) for run in (plain, tilted)]
-            figures = [(float(at[name]), float(at[f"{name}_stderr"])) for at in both]
-            ratio = (figures[0][1] / figures[1][1]) ** 2
+    print(
+        f"| Example | Figure | {PLAIN:,} plain | {RUNS} runs of {TILTED:,} tilted "
+        "| Gain, by the plain run | Gain, by the weights | That, in time |"
+    )
+    print("|---" * 7 + "|")
+    for example, large_mw in LARGE_MW.items():
+        timed = [timed_run(example, seed=seed, most_samples=TILTED) for seed in range(RUNS)]
+        runs = xr.concat([run[FIGURES].sel(lost_load_mw=large_mw) for run, _ in timed], "run")
+        plain, plain_s = timed_run(example, most_samples=PLAIN, importance_sampling=False)
+        plain, cascades = plain.sel(lost_load_mw=large_mw), TILTED + TILTED // 5
+        slowness = np.mean([seconds for _, seconds in timed]) / cascades / (plain_s / PLAIN)
+        large = runs.exceedance_frequency.mean()
+        for title, name, plain_variance in (
+            ("Risk", "risk", (runs.sampling_gain * TILTED * runs.risk_stderr**2).mean()),
+            (f"{large_mw:,} MW or more", "exceedance_frequency", large * (plain.event_frequency - large)),
+        ):
+            variance, error = float((runs[f"{name}_stderr"] ** 2).mean()), float(plain[f"{name}_stderr"])
+            gain = float(plain_variance) / (variance * cascades)
             print(
-                f"| `{example}` | {title} | {with_error(*figures[0])} | {with_error(*figures[1])} "
-                f"| {ratio * plain_samples / (tilted_samples + pilot):.0f} "
-                f"| {ratio * plain_s / tilted_s:.0f} |",
+                f"| `{example}` | {title} | {with_error(float(plain[name]), error) if error else 'none seen'} "
+                f"| {with_error(float(runs[name].mean()), (variance / RUNS) ** 0.5)} "
+                f"| {f'{error**2 * PLAIN / (variance * cascades):.1f}' if error else '-'} | {gain:.1f} "
+                f"| {gain / slowness:.1f} |",
                 flush=True,
             )
 

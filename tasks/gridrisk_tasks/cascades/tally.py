@@ -91,7 +91,7 @@ def tally(
         for name, value, at in scheme_figures(sample.conduct, lost_mw):
             sheet.put(name, value, at)
         stages += [(row, trip.stage) for trip in trips if trip.subject < model.branches]
-        status, spreads = cascade.end.status, any(t.cause != events.INITIATING for t in trips)
+        status, spreads = cascade.end.status, _has_spread(trips)
         outcomes.append(
             (sample.number, *sample.choices, sample.weight, lost_mw, len(trips), status, spreads)
         )
@@ -146,6 +146,11 @@ def _scatter(squares: Floats, of_mean: Floats) -> Floats:
     return np.where(squares - of_mean > 1e-12 * squares, squares - of_mean, 0)
 
 
+def _has_spread(trips: list[events.Event]) -> bool:
+    """What a scheme trips is meant to go, so that alone is no spreading."""
+    return any(trip.cause in TRIP_CAUSES for trip in trips)
+
+
 def _place(cause: str, causes: tuple[str, ...]) -> int:
     """Any other cause is a scheme, and those share the place after the last."""
     return causes.index(cause) if cause in causes else len(causes)
@@ -164,8 +169,7 @@ def _note_spread(
     for branch in {trip.subject for trip in trips if trip.cause == events.INITIATING}:
         if branch < model.branches:
             sheet.put("branch_start_risk", lost_mw, branch)
-    # What a scheme trips is meant to go, so that alone is no spreading.
-    has_spread = any(trip.cause in TRIP_CAUSES for trip in later)
+    has_spread = _has_spread(later)
     sheet.put("spread_frequency", has_spread)
     sheet.put("initiator_spreads", has_spread, sample.choices[0])
     sheet.put("islanded_frequency", any(e.action == events.SPLIT for e in sample.cascade.events))

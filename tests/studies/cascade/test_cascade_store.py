@@ -19,7 +19,7 @@ def store(tmp_path_factory):
     """A sweep that stops at a precision, and whose input files are gone."""
     folder, out = tmp_path_factory.mktemp("inputs"), tmp_path_factory.mktemp("out") / "r.zarr"
     options = TREE_STUDY | {"hidden_failure_probability": 0.05, "elements": "branches"}
-    overrides = settings(most_samples=3200, precision=0.2, **options)
+    overrides = settings(most_samples=4800, precision=0.2, **options)
     overrides |= {f"reliability.typical_{k}_outages_per_year": 8 for k in ("line", "transformer")}
     overrides["sweep"] = {"network.rating_scale": [1.0, 0.8]}
     gridrisk.run(write_cascade(folder), out, cluster="inline", overrides=overrides, progress=False)
@@ -33,7 +33,7 @@ def result(store):
 
 
 def test_it_stops_at_the_precision(result):
-    assert result.samples == 800
+    assert result.samples == 1200
     assert result.risk_stderr < 0.2 * result.risk
 
 
@@ -46,10 +46,10 @@ def test_any_sample_is_replayed_from_the_store_alone(store, result):
     assert chain.amount[chain.action == "shed"].sum() == pytest.approx(worst.worst_lost_load_mw)
     assert (chain.action == "trip").sum() == worst.worst_outages > 3
     assert chain.stage.is_monotonic_increasing
-    stored = zarr.open_array(store / "raw/point-1/cascades/outcomes")[:800]
-    assert stored[:, 4] @ stored[:, 5] / 800 == pytest.approx(result.risk)
-    last = replay(gridrisk.open_result(store), 799, POINT).attrs
-    assert last["frequency"] == pytest.approx(stored[799, 4] / 800)
+    stored = zarr.open_array(store / "raw/point-1/cascades/outcomes")[:1200]
+    assert stored[:, 4] @ stored[:, 5] / 1200 == pytest.approx(result.risk)
+    last = replay(gridrisk.open_result(store), 1199, POINT).attrs
+    assert last["frequency"] == pytest.approx(stored[1199, 4] / 1200)
 
 
 def test_the_command_tells_the_chain_or_what_is_wrong(store, result, cli):
@@ -58,7 +58,7 @@ def test_the_command_tells_the_chain_or_what_is_wrong(store, result, cli):
     assert status == 0 and " goes out, at " in out and " MW lost." in out
     assert json.loads(cli(f"replay {store} 5 {point} --format json")[1])[-1]["stage"] >= 0
     for arguments, message in (
-        (f"800 {point}", "Give a number from 0 to 799"),
+        (f"1200 {point}", "Give a number from 0 to 1199"),
         ("5", "Choose one point, as in --sel rating_scale="),
     ):
         status, _, told = cli(f"replay {store} {arguments}")
