@@ -94,7 +94,9 @@ def test_an_end_that_is_only_missing_adds_no_hours(tmp_path):
 def test_the_rules_and_transients_are_options(tmp_path):
     rows = ["10:00,10", "10:40,500", "11:20,0", "11:30,10"]
     study = write_log(tmp_path, "start,duration_min\n" + "".join(f"2021-05-01 {r}\n" for r in rows))
-    assert run_log(study).row_cascade.values.tolist() == [1, 1, 1, 1]
+    whole = run_log(study, galton_watson__saturation=3)
+    assert whole.row_cascade.values.tolist() == [1, 1, 1, 1]
+    assert "stops at 3 outages, but the log has a cascade of 4" in str(whole.notices)
     assert run_log(study, cascades__rule="window").row_cascade.values.tolist() == [1, 2, 3, 3]
     lasting = run_log(study, cascades__transients=False, cascades__gap_min=45)
     assert lasting.row_cascade.fillna(0).values.tolist() == [1, 1, 0, 2]

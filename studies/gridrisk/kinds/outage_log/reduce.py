@@ -89,6 +89,11 @@ def _cautions(inputs: LogInputs, values: dict[str, Any]) -> list[str]:
             f"{inputs.options.cascades.reach_min} minutes by an unrelated one, which counts as "
             "propagation. A shorter window, or a smaller region, lessens that."
         )
+    if simulation.saturation and simulation.saturation < values["largest_cascade"]:
+        notices.append(
+            f"Galton-Watson stops at {simulation.saturation:,} outages, but the log has a cascade "
+            f"of {values['largest_cascade']:,}. Raise galton_watson.saturation."
+        )
     if simulation.propagation:
         given = ", ".join(f"{each:g}" for each in simulation.propagation)
         notices.append(
