@@ -46,7 +46,7 @@ def pilot_tilt(model: CascadeModel, space: Space) -> Tilt:
     in_class = sum_by(space.load_class, load, LOAD_CLASSES)[space.load_class]
     return Tilt(
         probabilities=(
-            _mixed((0.25, initiator), (0.45, initiator * stake), (0.3, (initiator > 0) * stake)),
+            _mixed((0.25, initiator), (0.45, initiator * stake), (0.3, np.sign(initiator) * stake)),
             _mixed((0.5, prior), (0.5, np.ones(len(prior)))),
             _mixed((0.5, load), (0.5, load / in_class)),
         ),

@@ -17,12 +17,10 @@ from gridrisk.kinds.cascade.protection import load_groups, load_relays
 from gridrisk.kinds.cascade.schemes import unbidden_initiators
 from gridrisk.kinds.composite.load_duration import load_duration
 from gridrisk.kinds.contingency.choosing import choose_singles
-from gridrisk.kinds.contingency.loading import load_list
+from gridrisk.kinds.contingency.loading import check_network, load_list
 from gridrisk_tasks.arrays import Ints
 from gridrisk_tasks.cascades.model import CascadeModel
 from gridrisk_tasks.cascades.space import Space
-from gridrisk_tasks.contingency.situations import is_source
-from gridrisk_tasks.network.topology import island_of_bus
 
 MOST_ENUMERATED = 100_000_000
 
@@ -93,7 +91,8 @@ def load_model(
 ) -> CascadeModel | None:
     """`table` is the one that holds `options` in the study file."""
     hidden, groups = load_relays(options, grid, reading), load_groups(options, grid, reading)
-    if grid is None or not _check_network(grid, options, reading):
+    limits_reactive = options.reactive_limits and options.flow == "ac"
+    if grid is None or not check_network(grid, True, limits_reactive, reading):
         return None
     is_monitored = select_branches(options.monitor, f"{table}.monitor", grid, reading)
     if options.trip_loading < 10:
@@ -108,31 +107,6 @@ def load_model(
         hidden_probability=hidden,
         groups=groups,
     )
-
-
-def _check_network(grid: Grid, options: SimulatorOptions, reading: Reading) -> bool:
-    network, faults = grid.network, []
-    units, island = network.units, island_of_bus(network)
-    if not len(network.branches):
-        faults.append("no branch is in service. A cascade needs at least one.")
-    elif (is_dead := ~np.isin(island, island[units.bus_index[is_source(network)]])).any():
-        faults.append(
-            f"no unit in service can supply bus {listed(network.buses.number[is_dead])}. Join "
-            "those buses to one, or leave them out by giving them type 4."
-        )
-    if (is_unbounded := np.isinf(units.capacity_mw)).any():
-        faults.append(
-            f"PMAX is infinite for unit {listed(network.unit_labels[is_unbounded])}, and governors "
-            "share by capacity. Give a finite capacity."
-        )
-    is_crossed = (units.min_mvar > units.max_mvar) | (units.max_mvar == -np.inf)
-    if options.reactive_limits and options.flow == "ac" and is_crossed.any():
-        faults.append(
-            f"QMIN is above QMAX for unit {listed(network.unit_labels[is_crossed])}. Swap them."
-        )
-    for fault in faults:
-        reading.findings.problem(grid.equipment.file, fault)
-    return not faults
 
 
 def _check_size(inputs: CascadeInputs, reading: Reading) -> None:

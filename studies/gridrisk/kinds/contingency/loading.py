@@ -24,7 +24,12 @@ MOST_KEPT_FLOWS = 20_000_000
 def load(study: ContingencyStudy, reading: Reading) -> ContingencyInputs | None:
     options = study.contingency
     grid = load_grid(study.network, reading)
-    is_usable = grid is not None and _check_network(grid, options, reading)
+    is_usable = grid is not None and check_network(
+        grid,
+        options.slack == "distributed",
+        options.reactive_limits and options.flow == "ac",
+        reading,
+    )
     data = load_outage_data(study.reliability, grid, reading)
     contingencies = load_list(options.contingencies, grid, reading)
     schemes = load_schemes(study, grid, reading, is_ac=options.flow == "ac")
@@ -59,23 +64,26 @@ def load_list(
     return load_contingencies(source, grid, reading, with_rates) if source else []
 
 
-def _check_network(grid: Grid, options: ContingencyOptions, reading: Reading) -> bool:
+def check_network(
+    grid: Grid, shares_by_capacity: bool, limits_reactive: bool, reading: Reading
+) -> bool:
+    """Whether its outages can be studied."""
     network, faults = grid.network, []
     units, island = network.units, island_of_bus(network)
     if not len(network.branches):
-        faults.append("no branch is in service. A contingency study needs at least one.")
+        faults.append("no branch is in service. This study needs at least one.")
     elif (is_dead := ~np.isin(island, island[units.bus_index[is_source(network)]])).any():
         faults.append(
             f"no unit in service can supply bus {listed(network.buses.number[is_dead])}. Join "
             "those buses to one, or leave them out by giving them type 4."
         )
-    if options.slack == "distributed" and (is_unbounded := np.isinf(units.capacity_mw)).any():
+    if shares_by_capacity and (is_unbounded := np.isinf(units.capacity_mw)).any():
         faults.append(
             f"PMAX is infinite for unit {listed(network.unit_labels[is_unbounded])}, and the "
             "distributed slack goes by capacity. Give a finite capacity."
         )
     is_crossed = (units.min_mvar > units.max_mvar) | (units.max_mvar == -np.inf)
-    if options.reactive_limits and options.flow == "ac" and is_crossed.any():
+    if limits_reactive and is_crossed.any():
         faults.append(
             f"QMIN is above QMAX for unit {listed(network.unit_labels[is_crossed])}. Swap them."
         )
