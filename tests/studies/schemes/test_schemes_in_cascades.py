@@ -21,6 +21,7 @@ from gridrisk_tasks.cascades.simulator import Simulator
 from gridrisk_tasks.schemes.control import Schemes
 from gridrisk_tasks.schemes.definition import Mode
 from tests.support.cascades import square, start_of
+from tests.support.raw_cases import write_raw_study
 from tests.support.remedial import REJECTION, export, load, run
 
 MODES = """failure_probability = 0.02
@@ -138,6 +139,27 @@ def test_the_risk_is_that_of_the_event_tree(tmp_path, method):
         assert (np.abs(result[name].values - expected) <= 3.5 * error).all(), name
         assert (error < 0.3 * np.array(expected)).all(), name
     assert result.cause_risk.sel(cause="scheme") == pytest.approx(result.scheme_shed.item())
+
+
+def test_the_chance_of_being_armed_is_a_share(tmp_path):
+    text = REJECTION + scheme("{ shed = 2 }")
+    result = run(load(tmp_path, "cascade", text, most_samples=200, load_scale=[0.5, 1.0]))
+    share, error = result.scheme_armed_probability, result.scheme_armed_probability_stderr
+    assert (share[1], error[1]) == (1, 0)
+    assert abs(share[0] - 0.5) < 3 * error[0] < 0.25
+
+
+def test_a_three_winding_transformer_is_watched_and_opened(tmp_path):
+    text = scheme('{ open = "10-40-50" }', "out(10-30) and abs(flow(10-40-50:T1/10)) > 1")
+    text += scheme("{ shed = 50 }", "out(50-10-40) and loading(10-40-50) < 1", "b")
+    options = 'flow = "dc"\nelements = "branches"\n'
+    judged = run(gridrisk.load_study(write_raw_study(tmp_path, options=options + text)))
+    acted = judged.schemes_acted.to_series()
+    assert acted[acted != ""].to_dict() == {"10-30:1": "a, b", "10-40-50:T1": "b"}
+    options += 'trip_loading = 1e4\nmethod = "enumeration"\n'
+    found = run(gridrisk.load_study(write_raw_study(tmp_path, "cascade", options + text)))
+    rate = found.initiator_frequency.sel(initiator=["10-30:1", "10-40-50:T1"]).values
+    assert found.scheme_call_frequency.values == pytest.approx(rate.cumsum())
 
 
 def test_a_scheme_that_never_arms_equals_no_scheme(tmp_path):

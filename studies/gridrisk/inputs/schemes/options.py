@@ -3,7 +3,7 @@
 import math
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, create_model, model_validator
+from pydantic import AfterValidator, Field, create_model, model_serializer, model_validator
 
 from gridrisk.inputs.components import LogicOptions
 from gridrisk.kinds.scheme_reliability import options as models
@@ -61,6 +61,11 @@ class ActionOptions(Options):
     def measure(self) -> Measure | None:
         return next((each for each in Measure if getattr(self, each) is not None), None)
 
+    @model_serializer
+    def _as_written(self) -> dict[str, Any]:
+        """A report lists the options, and most keys of an action are blank."""
+        return {key: value for key, value in self if value is not None and value is not True}
+
     @model_validator(mode="after")
     def _is_one_action(self) -> Self:
         if sum(getattr(self, verb) is not None for verb in Verb) != 1:
@@ -109,5 +114,5 @@ else:
         "StudyWithSchemes",
         __base__=_Tables,
         __module__=__name__,
-        **{models.KEY: (models.SchemeOptions, models.SchemeOptions())},
+        **{models.KEY: (models.SchemeOptions | None, None)},
     )

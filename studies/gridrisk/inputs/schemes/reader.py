@@ -69,7 +69,7 @@ class _Reader:
             extra_units=self.targets(names.units, units, key, f"{self.key}.{key}"),
             extra_branches=self.targets(names.branches, branches, key, f"{self.key}.{key}"),
             **options.model_dump(include=_AS_GIVEN),
-            **figures,  # type: ignore[arg-type]
+            **figures,
         )
         if not self.name.strip():
             self.refuse("", "a scheme needs a name, as in [schemes.north].")

@@ -87,7 +87,7 @@ def _figures(inputs: CascadeInputs, cells: Cells, stage: StageOutputs, samples: 
         "initiator_loss_probability": found["initiator_losses"] / frequency,
         "initiator_spread_probability": found["initiator_spreads"] / frequency,
     }
-    found |= scheme_values(found, space.total_frequency) if inputs.schemes else {}
+    found |= scheme_values(found) if inputs.schemes else {}
     values = {name: own[0] for name, own in found.items()}
     for name in ("initiator_loss", "initiator_spread", "exceedance", "overloaded_before"):
         values[f"{name}_probability"] = np.minimum(values[f"{name}_probability"], 1)

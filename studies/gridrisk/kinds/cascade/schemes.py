@@ -15,7 +15,7 @@ from gridrisk_tasks.cascades.model import Outage
 from gridrisk_tasks.schemes.control import Conduct
 from gridrisk_tasks.schemes.definition import Mode, Scheme
 from gridrisk_tasks.schemes.expressions import FALSE
-from gridrisk_tasks.schemes.figures import BY_MODE
+from gridrisk_tasks.schemes.figures import ARMING, BY_MODE, armed_probability
 
 CALL, ACT = "call", "act"
 """In a replay, the actions of a call that has no effect yet, and of a scheme that acts."""
@@ -75,10 +75,10 @@ def unbidden_initiators(schemes: Sequence[Scheme]) -> dict[int, Initiator]:
     }
 
 
-def scheme_values(found: dict[str, np.ndarray], event_frequency: float) -> dict[str, Any]:
+def scheme_values(found: dict[str, np.ndarray]) -> dict[str, Any]:
     """From the tallied figures, each with its error as a second row, to the same."""
     return {name: found[name].reshape(2, -1, len(Mode)) for name in BY_MODE} | {
-        "scheme_armed_probability": found["scheme_arms"] / event_frequency
+        "scheme_armed_probability": armed_probability(*(found[name] for name in ARMING))
     }
 
 
