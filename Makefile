@@ -1,6 +1,8 @@
 # Every target sets up .venv itself. It needs only Python 3.11 and make.
 PYTHON ?= $(shell command -v python3.11 || echo python3)
 BIN := .venv/bin
+# Python compiles what it imports. For pip to compile everything would take over a minute.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint benchmarks validation
 
@@ -10,7 +12,6 @@ demo: .venv/.cases
 	$(BIN)/gridrisk run texas2000 --out results/texas2000.zarr --overwrite
 
 test: .venv/.test
-	$(BIN)/python -m compileall -q tasks cluster studies
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 lint: .venv/.lint
@@ -43,5 +44,5 @@ $(BIN)/pip:
 
 # One marker for each extra in pyproject.toml.
 .venv/.%: pyproject.toml constraints.txt | $(BIN)/pip
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[$*]"
+	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable ".[$*]"
 	@touch $@
