@@ -88,7 +88,9 @@ class Structure:
         of_mode = {at for at, each in enumerate(scheme.failures) if each.mode in modes}
         self.hidden = of_mode if is_false else of_mode & inside
         self.in_repair = set() if is_false else inside
-        self.alone = self.hidden - inside
+        causes = {c for c, members in logic.common_causes.items() if not set(members) <= set(nodes)}
+        voted = {at for at in inside if not (is_false and self.component[at] in causes)}
+        self.alone = self.hidden - voted
 
     def has_failed(self, present):
         if not self.alone.isdisjoint(present):
@@ -158,7 +160,8 @@ class PlainLoop:
             if self.hidden.get(at) == tag:
                 self.repair(at, self.now)
         elif kind == REPAIRED:
-            self.repairing.discard(at)
+            if tag == self.lives.get(at, 0):
+                self.repairing.discard(at)
         elif kind != RETURN:
             self.take_out(kind, at)
         if self.out_since is None:
@@ -195,9 +198,9 @@ class PlainLoop:
         end = max(max(since, self.hidden.pop(at)[0]) + self.lasts[at](), self.now)
         self.repairing.add(at)
         self.row[REPAIRS] += 1
-        heappush(self.heap, (end, REPAIRED, at, 0))
         if self.is_renewal[at]:
             self.renew(at, end)
+        heappush(self.heap, (end, REPAIRED, at, self.lives.get(at, 0)))
         return end
 
     def is_stopped(self, name):
@@ -272,6 +275,7 @@ class PlainLoop:
             self.hidden.pop(failure, None)
             self.repairing.discard(failure)
             self.renew(failure, self.now)
+            heappush(self.heap, (self.now, RETURN, 0, 0))
         for failure, (_, covered) in list(self.hidden.items()):
             if search := source.finds.get(failure):
                 is_covered = covered.setdefault(at, self.rng.random() < search.coverage)

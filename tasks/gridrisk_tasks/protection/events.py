@@ -103,6 +103,8 @@ def _maintain(zone: Any, period: Any, maintenance: Any, luck: Word) -> None:
             take_stock(zone)
     if zone.unsound_count or maintenance.renews:
         inspect(zone, period, maintenance)
+        if maintenance.renews and is_out(zone):  # The repair that it waits for may be gone.
+            zone.back_at = max(zone.kept_until, zone.now)
 
 
 @pasted_kernel

@@ -74,6 +74,7 @@ ZONE = _record(
     # The state of a run.
     run="u8",
     **dict.fromkeys(("now", "out_since", "back_at", "next_repaired_at"), "f8"),
+    kept_until="f8",  # When the zone would be back, if it did not wait for repairs.
     **dict.fromkeys(("queued", "unsound_count", "blamed", "touched_count"), "u4"),
     **dict.fromkeys(("must_close", "began_repair"), "?"),
     present=STOCK,

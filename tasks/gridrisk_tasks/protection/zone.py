@@ -32,9 +32,9 @@ def is_out(zone: Any) -> bool:
 @nested_kernel
 def keep_out(zone: Any, until: float) -> None:
     if is_out(zone):
-        zone.back_at = max(zone.back_at, until)
+        zone.back_at, zone.kept_until = max(zone.back_at, until), max(zone.kept_until, until)
     else:
-        zone.out_since, zone.back_at = zone.now, until
+        zone.out_since, zone.back_at, zone.kept_until = zone.now, until, until
 
 
 @pasted_kernel

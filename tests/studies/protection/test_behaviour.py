@@ -135,6 +135,20 @@ def test_replacement_takes_a_component_back_to_age_0():
     assert_agrees(result, "false_openings", [1, 3, 1, 3])
 
 
+def test_replacement_ends_the_wait_for_a_repair():
+    result = run(
+        """
+        components.cb = { process = "fixed", mean_years = 0.6, repair_h = 8760 }
+        logic.works.opening = "cb"
+        [protection]
+        runs = 100
+        self_checks.alarm = {}
+        maintenance.swap = { at_years = 0.7, duration_h = 438, renews = true }
+        """
+    )
+    assert float(result.overall_unavailability) == pytest.approx(0.1 + 0.05)
+
+
 def test_an_outage_is_split_among_its_periods_and_plans_that_meet_share_one():
     both = {name: {"at_years": 0.75, "duration_h": h} for name, h in (("a", 100), ("b", 5256))}
     result = run(
