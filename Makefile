@@ -30,6 +30,7 @@ benchmarks: .venv/.benchmarks
 	$(BIN)/python -m benchmarks.fault_trees
 	$(BIN)/python -m benchmarks.outage_log
 	$(BIN)/python -m benchmarks.cascades
+	$(BIN)/python -m benchmarks.schemes
 	$(BIN)/python -m benchmarks.reading
 	$(BIN)/python -m benchmarks.scaling
 
@@ -38,6 +39,7 @@ validation: .venv/.test
 	$(BIN)/python -m benchmarks.adequacy_accuracy
 	$(BIN)/python -m benchmarks.protection_accuracy
 	$(BIN)/python -m benchmarks.outage_log_accuracy
+	$(BIN)/python -m benchmarks.cascade_accuracy
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
