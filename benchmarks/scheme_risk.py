@@ -1,7 +1,7 @@
 """What two-stage sampling saves where insecurity is rare, and a large study's time and memory.
 
     python -m benchmarks.scheme_risk
-    python -m benchmarks.scheme_risk texas
+    python -m benchmarks.scheme_risk texas [--set KEY=VALUE ...]
 
 The first counts every run of the simulator, the survey's included. The error of two-stage sampling
 is the spread of its estimates over seeds. That of plain sampling is binomial, at only one
@@ -26,7 +26,7 @@ from gridrisk import examples
 from gridrisk_tasks.cascades.simulator import Simulator
 from tests.support.scheme_risk import run_risk
 
-SEEDS, CONDITIONS, PLAIN = 20, 500, 15_000
+SEEDS, CONDITIONS, PLAIN = 20, 500, 10_000
 RARE = {
     "contingencies": "tower.csv",
     "learn_logic": False,
@@ -72,10 +72,11 @@ def sampling_rows():
     yield "Times fewer", f"{needed / runs.mean():.0f}"
 
 
-def texas_rows():
+def texas_rows(*settings):
     with tempfile.TemporaryDirectory() as folder:
         study, out = write_texas_study(Path(folder)), Path(folder, "out.zarr")
         command = [sys.executable, "-m", "gridrisk", "run", study, "--workers", "2", "--out", out]
+        command += settings
         started, peak, used = time.perf_counter(), 0, {}
         run = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
         while run.poll() is None:
@@ -101,7 +102,7 @@ def texas_rows():
 
 
 if __name__ == "__main__":
-    if sys.argv[1:] == ["texas"]:
-        print_table("Ten schemes on the Texas grid", ["", "Measured"], texas_rows())
+    if sys.argv[1:2] == ["texas"]:
+        print_table("Ten schemes on the Texas grid", ["", "Measured"], texas_rows(*sys.argv[2:]))
     else:
         print_table("Two-stage against plain sampling", ["", "Measured"], sampling_rows())

@@ -24,7 +24,7 @@ from gridrisk_tasks.status import Status
 MEASURES = ("frequency", "insecure_frequency", "eue", "tripped_generation", "cost")
 SIDES = ("", "_without", "_saved")
 """With the schemes, without them, and the second less the first."""
-BEFORE = ("overloaded", "diverged", "shed")
+BEFORE = ("overloaded", "diverged", "shed", "insecure")
 CASE = ("excess", "lost_load_mw", "tripped_generation_mw")
 
 
@@ -105,7 +105,9 @@ class Tally:
         sums["armed"] += weight * np.equal.outer([True, False], situation.is_armed)
         sums["standing"] += weight * np.array(situation.is_standing)
         is_diverged = start.grid.status == Status.DIVERGED
-        sums["before"] += weight * np.array([start.was_overloaded, is_diverged, situation.is_short])
+        is_insecure = max(setting.criteria.excesses(start.grid)) > 0
+        before = (start.was_overloaded, is_diverged, situation.is_short, is_insecure)
+        sums["before"] += weight * np.array(before)
         own_figures = {"cases": cases, "outcome": outcome, "yearly": yearly, "need": need}
         return own_figures | {"armed": situation.is_armed, "features": lesson.readings(situation)}
 

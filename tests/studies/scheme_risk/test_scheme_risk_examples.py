@@ -72,7 +72,7 @@ def test_the_planted_interaction_is_found_and_no_other_pair(rts):
     assert first.interaction_added_cost > 5 * first.interaction_added_cost_stderr
     chain = "\n".join(result.step_event.values[result.step_interaction == first.interaction])
     assert re.search(
-        "north is called.*18:1 is tripped by scheme corridor.*north acts late", chain, re.S
+        "north is called.*18:1 is tripped by scheme corridor.*north acts, late", chain, re.S
     )
 
 
@@ -98,7 +98,7 @@ def test_the_report_has_the_boundary_the_modes_the_graph_a_chain_and_the_rules(r
     gridrisk.write_report(rts[1], tmp_path / "page.html")
     page = (tmp_path / "page.html").read_text()
     assert page.count("<svg") == 3
-    assert "Scheme north acts late" in page
+    assert "Scheme north acts, late" in page
     rules = gridrisk.tables(rts[1])["rules"].set_index("scheme")
     assert 'armed = "load(6) > 110"' in rules.present["cable"]
     assert rules.learnt["cable"] == rts[1].logic_rules.sel(scheme="cable", logic="learnt").load()

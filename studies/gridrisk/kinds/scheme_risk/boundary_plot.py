@@ -13,7 +13,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_MOST_POINTS, _CELLS, _BLUR = 2000, 80, 3.0
+_MOST_POINTS, _CELLS, _BLUR = 2000, 80, 150.0
+"""The blur is in cells, for one point. It falls with the root of their number."""
 
 
 def boundary_plot(result: xr.Dataset) -> list[Plot]:
@@ -79,8 +80,9 @@ def _boundary(axes: "Axes", x: Floats, y: Floats, is_insecure: Flags) -> None:
         return
     count, *edges = np.histogram2d(x, y, _CELLS)
     insecure = np.histogram2d(x, y, edges, weights=is_insecure)[0]
-    count, insecure = (gaussian_filter(each, _BLUR) for each in (count, insecure))
-    share = np.ma.masked_where(count < 0.5 / (2 * np.pi * _BLUR**2), insecure / (count + 1e-300))
+    blur = _BLUR / np.sqrt(len(x))
+    count, insecure = (gaussian_filter(each, blur) for each in (count, insecure))
+    share = np.ma.masked_where(count < 1.5 / (2 * np.pi * blur**2), insecure / (count + 1e-300))
     if share.min() < 0.5 < share.max():
         centres = [(each[1:] + each[:-1]) / 2 for each in edges]
         axes.contour(*centres, share.T, [0.5], colors=INK, linewidths=1.4)

@@ -87,7 +87,10 @@ def _chain(trial: Trial, run: Run) -> list[tuple[float, str]]:
     conduct = [own if trial.is_armed[at] else Conduct(False) for at, own in enumerate(run.conduct)]
     events = with_conduct(run.cascade.events, trial.setting.schemes, conduct)
     told = chain_of_events(run.cascade, events).event.tolist()[-len(events) :]
-    steps = [(event.time_s, text) for event, text in zip(events, told, strict=True)]
+    steps = [
+        (event.time_s, text.removesuffix(f", at {event.time_s:g} s"))
+        for event, text in zip(events, told, strict=True)
+    ]
     end_s = steps[-1][0]
     if (rest := len(steps) - _MOST_STEPS) > 1:
         steps[_MOST_STEPS:] = [(steps[_MOST_STEPS][0], f"{rest} more events follow")]

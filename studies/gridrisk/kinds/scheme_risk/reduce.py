@@ -38,6 +38,7 @@ _MOST_PARTS, _FEW_GROUPS = 50, 30
 _BEFORE = {
     "diverged": "the grid has no load flow before any event. Those conditions count as insecure",
     "shed": "load is lost before any event. That is in none of these figures",
+    "insecure": "the grid is insecure before any event, and so after most. Check the limits",
 }
 
 

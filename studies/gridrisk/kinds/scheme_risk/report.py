@@ -75,7 +75,8 @@ def _tables(result: xr.Dataset) -> Iterator[Table]:
     def measures(prefix: str) -> dict[str, str]:
         return {f"{prefix}_{name}": heading for name, heading in _MEASURES.items()}
 
-    yield tabulate(_sides(result), "system", "A year", {"schemes": "Schemes", **TOTALS})
+    totals = {name: heading.partition(",")[0] for name, heading in TOTALS.items()}
+    yield tabulate(_sides(result), "system", "A year", {"schemes": "Schemes", **totals})
     yield _by_scheme(result, "modes", "Risk by failure mode", "mode", measures("mode"), "mode_cost")
     overall = {"outcome": "Outcome", **measures("outcome")}
     yield tabulate(result, "outcomes", "Outcomes of all schemes as one", overall)

@@ -30,6 +30,7 @@ CATALOGUE = {
         overloaded_before_probability=(NO_UNIT, "chance that the dispatch overloads a branch"),
         diverged_before_probability=(NO_UNIT, "chance of no load flow before any event"),
         shed_before_probability=(NO_UNIT, "chance that load is lost before any event"),
+        insecure_before_probability=(NO_UNIT, "chance that the grid is insecure before any event"),
         samples=(NO_UNIT, "conditions behind the risk"),
         survey_samples=(NO_UNIT, "conditions of the survey"),
         fresh_samples=(NO_UNIT, "conditions that score the logic"),
