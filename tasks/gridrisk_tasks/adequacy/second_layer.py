@@ -15,16 +15,14 @@ import numpy as np
 
 from gridrisk_tasks.adequacy.effects import Effects, layer_of
 from gridrisk_tasks.adequacy.events import Events, Odds, draw_year
-from gridrisk_tasks.adequacy.model import Model
 from gridrisk_tasks.adequacy.orders import Layer, empty_layer
 from gridrisk_tasks.adequacy.sequential import draw_conditions
 from gridrisk_tasks.adequacy.snapshots import Bench, Snapshot
 from gridrisk_tasks.arrays import Flags, Floats, Ints
-from gridrisk_tasks.network.model import Network
 from gridrisk_tasks.network.outage_data import HOURS_PER_YEAR
 from gridrisk_tasks.schemes.definition import Mode, Scheme, Verb
-from gridrisk_tasks.schemes.expressions import OUTAGES, Sort
-from gridrisk_tasks.schemes.orders import orders_of
+from gridrisk_tasks.schemes.expressions import MARGIN, OUTAGES, Provider, Sort
+from gridrisk_tasks.schemes.orders import Plant, orders_of
 from gridrisk_tasks.schemes.timers import Timers
 from gridrisk_tasks.streams import Word
 
@@ -33,12 +31,11 @@ EFFECTS = (Mode.WORKS, Mode.FAILS, Mode.UNBIDDEN)
 
 
 def draw_layer(
-    model: Model, network: Network, schemes: Sequence[Scheme], odds: Odds, seed: Word, years: range
+    bench: Bench, schemes: Sequence[Scheme], odds: Odds, seed: Word, years: range
 ) -> tuple[Layer, Floats]:
     """With it come the counts, by year, scheme and effect."""
-    bench = Bench(model, network)
-    is_watched = _watched(bench, schemes)
-    drawn = [_Year(bench, schemes, seed, year).run(odds, is_watched) for year in years]
+    is_watched, renewed = _watched(bench, schemes), [each.renewed for each in schemes]
+    drawn = [_Year(bench, renewed, seed, year).run(odds, is_watched) for year in years]
     return layer_of([effects for effects, _ in drawn]), np.array([counts for _, counts in drawn])
 
 
@@ -114,19 +111,18 @@ class _Year:
         if not (unbidden or any(each.call.value(now.provider()) for each in schemes)):
             return
         armed = [at for at, each in enumerate(schemes) if each.armed.value(read)]
-        # A trigger that held before the event was not brought about by it.
-        waiting = [at for at in armed if not schemes[at].call.value(read)]
-        timers, clock_s = Timers(schemes, waiting), 0.0
+        timers, clock_s = Timers(schemes, armed), 0.0
         timers.watch(now.provider(), clock_s)
         acting = [
             (at, Mode.UNBIDDEN) for at in unbidden if at in armed and at not in timers.running
         ]
-        for at in {at for at, _ in acting}.intersection(waiting):
+        for at, _ in acting:
             timers.retire(at)
         while True:
-            for at, mode in acting:
-                self._act(at, mode, time, now)
             if acting:
+                plant = now.plant()
+                for at, mode in acting:
+                    self._act(at, mode, time, now.provider(), plant)
                 now = self._snapshot(time, holds, before)
                 timers.watch(now.provider(), clock_s)
             if (clock_s := timers.next_s) == inf:
@@ -137,9 +133,10 @@ class _Year:
         works = self._random[at].random() < self._schemes[at].call_probabilities[Mode.WORKS]
         return Mode.WORKS if works else Mode.FAILS
 
-    def _act(self, at: int, mode: Mode, time: float, now: Snapshot) -> None:
-        scheme, plant, effects = self._schemes[at], now.plant(), self._effects
-        orders = orders_of(scheme, now.provider(), plant)
+    def _act(self, at: int, mode: Mode, time: float, read: Provider, plant: Plant) -> None:
+        """It changes `plant` too, which the next scheme that is due at the same time finds."""
+        scheme, effects = self._schemes[at], self._effects
+        orders = orders_of(scheme, read, plant)
         is_idle = not (orders.units or orders.branches or orders.run_back_mw or orders.shed_mw)
         if is_idle and not scheme.targets(Verb.SWITCH_SHUNT):
             return  # Its targets are out already, so it is not needed.
@@ -152,20 +149,24 @@ class _Year:
             effects.take_out(element, time, switched)
         for element in self._elements(orders.units, orders.branches):
             effects.take_out(element, time, restored)
+        plant.running[orders.units] = plant.closed[orders.branches] = False
         for unit, cut_mw in orders.run_back_mw.items():
-            effects.cap(unit, time, restored, plant.output_mw[unit] - cut_mw)
+            plant.output_mw[unit] -= cut_mw
+            effects.cap(unit, time, restored, plant.output_mw[unit])
         for bus, cut_mw in orders.shed_mw.items():
-            effects.cut(
-                int(np.flatnonzero(self._system.loads.bus == bus)[0]), time, restored, cut_mw
-            )
+            plant.load_mw[bus] -= cut_mw
+            load = int(np.flatnonzero(self._system.loads.bus == bus)[0])
+            # A bus that is cut whole stays so, whatever its load does meanwhile.
+            effects.cut(load, time, restored, cut_mw if plant.load_mw[bus] > MARGIN else inf)
 
     def _elements(self, units: Sequence[int], branches: Sequence[int]) -> list[int]:
         network, first = self._bench.network, self._bench.first_branch
         return [*units, *(first + each for one in branches for each in network.opened_by(one))]
 
     def _holds(self, events: Events, count: int) -> Ints:
-        elements = len(self._bench.desk.offers.holds)
-        return np.bincount(events.element[:count], events.change[:count], elements).astype(np.int64)
+        lasting = self._bench.lasting_holds
+        own = np.bincount(events.element[:count], events.change[:count], len(lasting))
+        return lasting + own.astype(np.int64)
 
     def _snapshot(self, time: float, holds: Ints, before: Snapshot | None = None) -> Snapshot:
         holds, order_mw = self._effects.at(time, holds)

@@ -1,5 +1,6 @@
 """The grid as a protection scheme sees it at one instant of a year."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -31,10 +32,12 @@ from gridrisk_tasks.schemes.orders import Plant
 class Bench:
     """What snapshots are solved on, one at a time."""
 
-    def __init__(self, model: Model, network: Network) -> None:
+    def __init__(self, model: Model, network: Network, absent: Sequence[int] = ()) -> None:
         self.model, self.network = model, network
         self.desk = new_desk(model.system, model.grid, is_screening=True)
         self.first_branch = model.grid.layout.first_branch
+        self.lasting_holds = np.zeros_like(self.desk.offers.holds)
+        self.lasting_holds[list(absent)] = OUT
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -62,14 +65,17 @@ class Snapshot:
     def plant(self) -> Plant:
         network, is_in = self.bench.network, self.holds < OUT
         closed: Flags = is_in[self.bench.first_branch :][: len(network.branches)]
-        output_mw, load_mw = self._solved[Sort.OUTPUT], self._solved[Sort.LOAD]
+        output_mw, load_mw = self._solved[Sort.OUTPUT].copy(), self._solved[Sort.LOAD].copy()
         return Plant(closed, is_in[: len(output_mw)], output_mw, network.units.min_mw, load_mw)
 
     @cached_property
     def _solved(self) -> dict[Sort | None, Floats]:
         """By sort. Under None are the weights of its dispatch."""
         model, network, desk = self.bench.model, self.bench.network, self.bench.desk
-        desk.dispatch.weight[:] = self.before._solved[None] if self.before else 1.0
+        weight = desk.dispatch.weight
+        weight[:] = self.before._solved[None] if self.before else 1.0
+        if self.before:  # A unit that has just been run back gives all that it still may.
+            weight[(self.order_mw < self.before.order_mw)[: len(weight)]] = 1.0
         desk.offers.holds[:], desk.offers.order_mw[:] = self.holds, self.order_mw
         if not _solve(model.system, model.grid, desk, self.row, self.scale, self.before is None):
             raise ArithmeticError("a set of outages left a network that has no load flow")
@@ -81,7 +87,7 @@ class Snapshot:
             Sort.LOADING: flow_mw,
             Sort.OUTPUT: desk.outcome.output_mw[: len(network.units)].copy(),
             Sort.LOAD: load_mw,
-            None: desk.dispatch.weight.copy(),
+            None: weight.copy(),
         }
 
 

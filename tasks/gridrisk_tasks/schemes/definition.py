@@ -1,6 +1,6 @@
 """The one definition of a scheme. Places are rows of the energised network."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum, StrEnum
 from functools import cached_property
 
@@ -89,8 +89,14 @@ class Scheme:
         """
         if not any(each.sort in OUTAGES and not each.is_before for each in self.trigger.quantities):
             return self.trigger
-        is_new = Not(parts=(self.trigger.rewritten(lambda each: each.earlier),))
+        is_new = _did_not_hold(self.trigger)
         return AllOf(parts=(self.trigger, AnyOf(parts=(self.trigger.rewritten(_if_new), is_new))))
+
+    @cached_property
+    def renewed(self) -> "Scheme":
+        """The same, but an event calls it only by making some part of its trigger hold."""
+        is_fresh = AnyOf(parts=(_did_not_hold(self.call), _comes_to_hold(self.trigger)))
+        return replace(self, trigger=AllOf(parts=(self.call, is_fresh)))
 
     @property
     def call_probabilities(self) -> dict[Mode, float]:
@@ -118,6 +124,17 @@ class Scheme:
         """Of all its actions with these verbs, whatever their conditions."""
         own = (at for each in self.actions if each.verb in verbs for at in each.targets)
         return tuple(dict.fromkeys(own))
+
+
+def _did_not_hold(condition: Expression) -> Expression:
+    return Not(parts=(condition.rewritten(lambda each: each.earlier),))
+
+
+def _comes_to_hold(condition: Expression) -> Expression:
+    if not isinstance(condition, AllOf | AnyOf):
+        return AllOf(parts=(condition, _did_not_hold(condition)))
+    some_part = AnyOf(parts=tuple(map(_comes_to_hold, condition.parts)))
+    return some_part if isinstance(condition, AnyOf) else AllOf(parts=(condition, some_part))
 
 
 def _if_new(quantity: Quantity) -> Expression:

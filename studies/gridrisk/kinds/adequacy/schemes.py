@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from gridrisk.errors import listed
 from gridrisk.inputs.grid import Grid
 from gridrisk.inputs.reading import Reading
 from gridrisk.inputs.schemes import load_schemes
@@ -44,6 +45,13 @@ def load_year_schemes(
             reading.refuse_option(f"adequacy.{key}", f'is {given}, but schemes need "{needed}".')
     for scheme in (schemes := load_schemes(study, grid, reading)):
         _check(scheme, fleet, reading)
+        if beside := _out_of_reach(
+            scheme, fleet, {*study.adequacy.plants, *study.adequacy.storage}
+        ):
+            reading.findings.notice(
+                f"schemes.{scheme.name} neither reads nor acts on {listed(beside)}, though it "
+                "names units at the same bus. Schemes know only the units of the network file."
+            )
     return schemes
 
 
@@ -67,6 +75,13 @@ def _check(scheme: Scheme, fleet: list[Source], reading: Reading) -> None:
         reading.findings.notice(
             f"{key} has no extra_equipment, so its failure loses only its own targets."
         )
+
+
+def _out_of_reach(scheme: Scheme, fleet: list[Source], added: set[str]) -> list[str]:
+    """Of the plants and stores that the study adds, those beside the scheme's units."""
+    read = (at for each in scheme.quantities if each.sort == Sort.OUTPUT for at in each.places)
+    buses = {fleet[unit].bus for unit in (*read, *scheme.targets(Verb.TRIP, Verb.RUN_BACK))}
+    return [each.name for each in fleet if each.name in added and each.bus in buses]
 
 
 def _has_extras(scheme: Scheme) -> bool:

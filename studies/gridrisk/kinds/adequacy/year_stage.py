@@ -8,10 +8,12 @@ import numpy as np
 from gridrisk.kinds.adequacy import observations, schemes
 from gridrisk.kinds.adequacy.inputs import AdequacyInputs
 from gridrisk_cluster.plan import Array, Batch, Gathered, Stage
+from gridrisk_tasks.adequacy.credit import SHARES
 from gridrisk_tasks.adequacy.events import Odds, odds_of
 from gridrisk_tasks.adequacy.model import Model
 from gridrisk_tasks.adequacy.second_layer import draw_layer
 from gridrisk_tasks.adequacy.sequential import simulate
+from gridrisk_tasks.adequacy.snapshots import Bench
 from gridrisk_tasks.adequacy.tally import Observed
 from gridrisk_tasks.schemes.definition import Scheme
 
@@ -51,6 +53,13 @@ def _prepare(inputs: AdequacyInputs, _: Gathered) -> tuple[AdequacyInputs, Odds]
     return inputs, odds_of(inputs.model.system)
 
 
+def _absent(inputs: AdequacyInputs, model: Model) -> list[int]:
+    """The sources that a variant is without. To a scheme they are out all year."""
+    if inputs.resource and model in inputs.variants[-len(SHARES) :]:
+        return inputs.resource.sources.tolist()
+    return []
+
+
 def _simulate_batch(shared: tuple[AdequacyInputs, Odds], batch: Batch) -> dict[str, Any]:
     (inputs, odds), seed = shared, observations.stage_seed(batch)
 
@@ -58,7 +67,8 @@ def _simulate_batch(shared: tuple[AdequacyInputs, Odds], batch: Batch) -> dict[s
         """With what the schemes did."""
         layer = counts = None
         if acting:
-            layer, counts = draw_layer(model, inputs.network, acting, odds, seed, batch.cases)
+            bench = Bench(model, inputs.network, _absent(inputs, model))
+            layer, counts = draw_layer(bench, acting, odds, seed, batch.cases)
         return simulate(model, inputs.cells, odds, seed, batch.cases, layer), counts
 
     own, counts = run(inputs.model, inputs.schemes)
