@@ -111,6 +111,9 @@ def _ratios(
         )
         are_many &= above[0] > 0
         exposure = below[0] ** 2 / (cascades.weight_squared @ parents)
+        # Importance sampling draws those that go on more often, so count by their own weights.
+        squared = cascades.weight_squared @ children
+        exposure = np.where(squared > 0, below[0] * above[0] / squared, exposure)
     found = []
     for at, (own, error) in enumerate(zip(value[0].tolist(), stderr[0].tolist(), strict=True)):
         if not np.isfinite(exposure[at]):  # No cascade got so far, or none was drawn at random.
