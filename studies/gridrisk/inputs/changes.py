@@ -24,6 +24,7 @@ class Additions:
     unit_rate: dict[int, float] = field(default_factory=dict)
     branch_rate: dict[int, float] = field(default_factory=dict)
     branch_repair_h: dict[int, float] = field(default_factory=dict)
+    branch_momentary_per_year: dict[int, float] = field(default_factory=dict)
     branch_like: dict[int, int] = field(default_factory=dict)
     removed_units: list[int] = field(default_factory=list)
     removed_branches: list[int] = field(default_factory=list)
@@ -88,6 +89,7 @@ def _with_branch(equipment: Equipment, new: NewBranch, additions: Additions) -> 
     if new.outages_per_year is not None and new.repair_h is not None:
         additions.branch_rate[row] = unavailability(new.outages_per_year, new.repair_h)
         additions.branch_repair_h[row] = new.repair_h
+        additions.branch_momentary_per_year[row] = 0 if new.repair_h else new.outages_per_year
     start, end = values["from_index"], values["to_index"]
     ends = np.sort([branches.from_index, branches.to_index], axis=0).T
     values |= {

@@ -46,7 +46,7 @@ def load_common_mode(
         live = sorted(set(grid.failing_branch[named].tolist()) - {-1})
         if len(live) < len(named):
             findings.notice(f"{rows[0].file}: group {name} has branches that are out of service.")
-        if live and rate and repair_h:
+        if live and rate:
             groups.append(
                 CommonMode(
                     name=name, branches=tuple(live), outages_per_year=rate, repair_h=repair_h

@@ -44,6 +44,9 @@ class OutageData:
     branch_is_typical: Flags
     branch_repair_is_typical: Flags
     common_mode: tuple[CommonMode, ...]
+    branch_momentary_per_year: Floats
+    """Outages with a repair time of 0, like the next. They can start a cascade, but never last."""
+    momentary_common_mode: tuple[CommonMode, ...]
 
 
 def load_outage_data(
@@ -67,6 +70,7 @@ def load_outage_data(
     unit_rate, unit_repair_h = np.full((2, len(whole.units)), np.nan)
     branch_rate, branch_repair_h = np.full((2, len(whole.branches)), np.nan)
     derated_mw, derated_rate = np.zeros((2, len(whole.units)))
+    momentary = np.zeros(len(whole.branches))
     for unit, rates in grid.supplied.unit_rates.items():
         unit_rate[unit], unit_repair_h[unit] = rates.unavailability, rates.repair_h
     for branch, rates in grid.supplied.branch_rates.items():
@@ -83,15 +87,18 @@ def load_outage_data(
     for branch, row in by_branch.items():
         branch_rate[branch] = branch_rates[row.number]
         branch_repair_h[branch] = _repair_h(row, branch_rate[branch])
-    _fill_in_additions(grid.additions, unit_rate, branch_rate, branch_repair_h)
+        if row.values.get(REPAIR_H.name) == 0 == branch_rate[branch]:
+            momentary[branch] = row.values.get(OUTAGES_PER_YEAR.name, 0)
+    _fill_in_additions(grid.additions, unit_rate, branch_rate, branch_repair_h, momentary)
     warn_of_idle_rows(by_unit, grid.energised_unit, grid.additions.removed_units, findings)
     warn_of_idle_rows(by_branch, grid.failing_branch, grid.additions.removed_branches, findings)
 
     units, branches = grid.energised.unit_rows, whole.fails_as[grid.energised.branch_rows]
     branch_rate, branch_repair_h = branch_rate[branches], branch_repair_h[branches]
     # A three-winding transformer fails once, as its first winding.
-    branch_rate[grid.network.fails_as != np.arange(len(branches))] = 0
-    typical_rate, typical_repair_h = _typical_branches(
+    is_later, momentary = grid.network.fails_as != np.arange(len(branches)), momentary[branches]
+    branch_rate[is_later] = momentary[is_later] = 0
+    typical_rate, typical_repair_h, typical_momentary = _typical_branches(
         options, grid.network.branches.is_transformer
     )
     branch_repair_h = np.where(branch_repair_h > 0, branch_repair_h, np.nan)
@@ -109,7 +116,9 @@ def load_outage_data(
         branch_repair_h=np.where(np.isnan(branch_repair_h), typical_repair_h, branch_repair_h),
         branch_is_typical=np.isnan(branch_rate),
         branch_repair_is_typical=np.isnan(branch_repair_h),
-        common_mode=common_mode,
+        common_mode=tuple(mode for mode in common_mode if mode.repair_h),
+        branch_momentary_per_year=np.where(np.isnan(branch_rate), typical_momentary, momentary),
+        momentary_common_mode=tuple(mode for mode in common_mode if not mode.repair_h),
     )
 
 
@@ -146,8 +155,8 @@ def note_typical_rates(
         )
 
 
-def _typical_branches(options: ReliabilityOptions, is_transformer: Flags) -> tuple[Floats, Floats]:
-    """The unavailability, and a repair time that can be divided by."""
+def _typical_branches(options: ReliabilityOptions, is_transformer: Flags) -> tuple[Floats, ...]:
+    """The unavailability, a repair time that can be divided by, and momentary outages a year."""
     line = (options.typical_line_outages_per_year, options.typical_line_repair_h)
     transformer = (
         options.typical_transformer_outages_per_year,
@@ -156,19 +165,29 @@ def _typical_branches(options: ReliabilityOptions, is_transformer: Flags) -> tup
     return (
         np.where(is_transformer, unavailability(*transformer), unavailability(*line)),
         np.where(is_transformer, transformer[1] or np.inf, line[1] or np.inf),
+        np.where(
+            is_transformer, 0 if transformer[1] else transformer[0], 0 if line[1] else line[0]
+        ),
     )
 
 
 def _fill_in_additions(
-    additions: Additions, unit_rate: Floats, branch_rate: Floats, branch_repair_h: Floats
+    additions: Additions,
+    unit_rate: Floats,
+    branch_rate: Floats,
+    branch_repair_h: Floats,
+    momentary: Floats,
 ) -> None:
     """The study's own figure comes first, then a table's, then that of the branch it is like."""
     unit_rate[list(additions.unit_rate)] = list(additions.unit_rate.values())
     branch_rate[list(additions.branch_rate)] = list(additions.branch_rate.values())
     branch_repair_h[list(additions.branch_repair_h)] = list(additions.branch_repair_h.values())
+    for branch, per_year in additions.branch_momentary_per_year.items():
+        momentary[branch] = per_year
     for branch, like in additions.branch_like.items():
         if np.isnan(branch_rate[branch]):
             branch_rate[branch], branch_repair_h[branch] = branch_rate[like], branch_repair_h[like]
+            momentary[branch] = momentary[like]
 
 
 def _repair_h(row: Row, rate: float) -> float:

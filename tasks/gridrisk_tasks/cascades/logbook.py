@@ -54,6 +54,6 @@ def _entries(
     for stage, (_, own) in enumerate(groupby(trips, lambda trip: trip.stage)):
         for trip in own:
             mean_h = repair_h if trip.cause == events.INITIATING else SWITCHING_H
-            end_min = start_min + max(round(random.exponential(60 * mean_h)), 1)
+            end_min = start_min + max(round(random.exponential(60 * mean_h)), int(mean_h > 0))
             yield Entry(trip.subject, start_min, end_min, trip.cause, cascade, stage)
         start_min += min(1 + int(random.exponential(_MEAN_STAGE_MIN)), _LONGEST_STAGE_MIN)

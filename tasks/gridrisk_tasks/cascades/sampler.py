@@ -10,6 +10,7 @@ import numpy as np
 
 from gridrisk_tasks.cascades.chance import Chance, keys_of
 from gridrisk_tasks.cascades.dispatch import Dispatcher
+from gridrisk_tasks.cascades.model import Outage
 from gridrisk_tasks.cascades.simulator import Cascade, Simulator, Start
 from gridrisk_tasks.cascades.space import Space, Tilt
 from gridrisk_tasks.schemes.control import Conduct, Schemes
@@ -49,7 +50,8 @@ class Design:
     relieves: bool
     tilt: Tilt | None = None
     repeats: int | None = None
-    """If given, the initiators and prior outages are gone through in order, so many times each."""
+    """If given, the initiators and prior outages are gone through in order, so many times each.
+    At 1 nothing is drawn, and the loads are gone through too."""
     schemes: Schemes | None = None
     unbidden: Mapping[int, int] = field(default_factory=dict)
     """The initiators that are a scheme's unbidden operation, each with that scheme."""
@@ -77,8 +79,12 @@ class Sampler:
         initiator, prior, load = map(bisect_right, self._bounds[chance.follows_tilt], drawn)
         weight = space.total_frequency
         if design.repeats:
-            initiator, prior = divmod(number // design.repeats, len(space.priors))
-            weight = space.cases * space.frequency[initiator] * space.prior_probability[prior]
+            case, weight = number // design.repeats, space.cases
+            if design.repeats == 1:
+                case, load = divmod(number, len(space.load_scale))
+                weight *= len(space.load_scale) * space.load_probability[load]
+            initiator, prior = divmod(case, len(space.priors))
+            weight = weight * space.frequency[initiator] * space.prior_probability[prior]
         cascade, conduct = self._run(self.start(prior, load), initiator, chance)
         if tilt:
             ratio = self._ratios[0][initiator] * self._ratios[1][prior] * self._ratios[2][load]
@@ -94,7 +100,11 @@ class Sampler:
 
     def _run(self, start: Start, initiator: int, chance: Chance) -> tuple[Cascade, list[Conduct]]:
         design, outage = self._design, self._design.space.initiators[initiator]
-        if (schemes := design.schemes) is None:
+        schemes = design.schemes
+        if _is_out_already(outage, start):
+            armed = schemes.armed(start.grid) if schemes else ()
+            return Cascade(start, start.grid), list(map(Conduct, armed))
+        if schemes is None:
             return design.simulator.run(start, outage, chance), []
         unbidden = design.unbidden.get(initiator)
         control = schemes.control({} if unbidden is None else {unbidden: Mode.UNBIDDEN})
@@ -109,6 +119,12 @@ class Sampler:
         if not prior and start.grid.status == Status.DIVERGED:
             raise NoStartError(load_scale)
         return start
+
+
+def _is_out_already(outage: Outage, start: Start) -> bool:
+    """What is out cannot fail, so nothing happens, even in a grid that starts overloaded."""
+    is_whole = bool(outage.elements) and not outage.windings
+    return is_whole and not any(start.grid.in_service[each] for each in outage.elements)
 
 
 def _bounds(probability: np.ndarray) -> list[float]:

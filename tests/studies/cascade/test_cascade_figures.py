@@ -13,6 +13,7 @@ from tests.support.cascades import (
     square,
     write_cascade,
 )
+from tests.support.cases import branch, bus, unit
 from tests.support.event_tree import EventTree
 
 
@@ -90,7 +91,11 @@ def test_with_nothing_left_to_chance_enumeration_is_exact(tmp_path):
     rates = np.array([LINE_RATE] * 5 + [UNIT_RATE] * 3 + [0.3])
     odds = np.append(rates * ([10] * 5 + [50] * 3 + [20]) / 8760, 1)
     lost = [
-        [next(iter(tree.ends_of(own, 1, prior)))[0] for prior in (*events, [])] for own in events
+        [
+            0 if {*own} <= {*prior} else next(iter(tree.ends_of(own, 1, prior)))[0]
+            for prior in (*events, [])
+        ]
+        for own in events
     ]
     assert result.initiator_lost_load_mw.values == pytest.approx(lost @ odds / odds.sum())
     assert float(result.risk) == pytest.approx(rates @ lost @ odds / odds.sum())
@@ -126,3 +131,38 @@ def test_a_study_that_sees_no_loss_gives_a_bound(study):
         0.01, rel=0.01
     )
     assert "fewer than 0.21 a year do" in summary_text(result)
+
+
+def test_a_few_loads_are_enumerated_too(tmp_path):
+    study = write_cascade(
+        tmp_path, tight_square(), load_duration="load_mw,hours\n80,6570\n160,2190"
+    )
+    result = run_cascade(study, method="enumeration")
+    tree, rates = EventTree(tight_square()), np.array([LINE_RATE] * 5 + [UNIT_RATE] * 3)
+    lost = [[next(iter(tree.ends_of([own], scale)))[0] for scale in (0.5, 1)] for own in range(8)]
+    assert float(result.risk) == pytest.approx(rates @ lost @ [0.75, 0.25]) and result.risk > 0
+    assert result.samples == 16 and "risk_stderr" not in result
+    assert "risk_stderr" in run_cascade(study, method="enumeration", load_scale=[1, 0.9], repeats=3)
+
+
+def test_few_tilted_cascades_keep_their_gain_in_the_error_of_propagation(tmp_path):
+    """One line takes the other out if its breaker at their common bus sticks."""
+    case = {
+        "bus": [bus(1, 3), bus(2, 1, 100), bus(3)],
+        "gen": [unit(1, 200, 100)],
+        "branch": [branch(1, 2), branch(1, 3)],
+    }
+    study = write_cascade(tmp_path, case, contingencies="name,from,to\nFeeder,1,2\n")
+    result = run_cascade(study, stuck_breaker_probability=1e-3, most_samples=100)
+    assert_agrees(result, "propagation", 1e-3 / (1 + 1e-3), 0.5)
+
+
+@pytest.mark.parametrize(
+    ("overrides", "message"),
+    [
+        ({"stuck_breaker_probability": 0.01}, "meets few of its failures of protection"),
+        ({"network__rating_scale": 0.45}, "the least rise in its flow trips it"),
+    ],
+)
+def test_what_can_mislead_in_a_result_is_told(study, overrides, message):
+    assert message in str(run_cascade(study, method="enumeration", **overrides).notices)

@@ -3,8 +3,9 @@
 import pytest
 
 import gridrisk
+from gridrisk.kinds.cascade.synthetic_log import log_of
 from gridrisk_cluster.errors import HopelessError
-from tests.support.cascades import UNIT_RATE, run_cascade, settings, write_cascade
+from tests.support.cascades import UNIT_RATE, run_cascade, settings, square, write_cascade
 from tests.support.cases import branch, bus, unit
 
 GROUPS = """group,bus,from_bus,to_bus,id,stuck_breaker_probability
@@ -101,3 +102,35 @@ def test_divergence_is_reported_and_an_intact_network_with_no_solution_stops_the
         HopelessError, match="at 2 times the file's load, the intact network has no"
     ):
         run_cascade(study, load_scale=[1, 2], **options)
+
+
+def test_momentary_outages_start_cascades_but_are_never_out_already(tmp_path):
+    study = write_cascade(
+        tmp_path,
+        branches="from,to,circuit,outages_per_year,repair_h\n1,2,1,5,0\n2,3,,3,10\n",
+        common_mode="group,from,to,outages_per_year,repair_h\nTower,1,3,0.3,0\nTower,2,3,,\n",
+        contingencies="name,from,to,circuit\nBoth,1,2,1\nBoth,2,3,\n",
+    )
+    added = [{"like": "1-2:1"}, {"like": "3-4:1", "outages_per_year": 7, "repair_h": 0}]
+    inputs = inputs_of(
+        study,
+        outage_depth=2,
+        elements="branches",
+        reliability__typical_line_repair_h=0,
+        network__add_branches=added,
+    )
+    overlaps = 5 * 3 * 10 / 8760
+    assert inputs.space.frequency == pytest.approx([5, 3, 2, 2, 2, 5, 7, 0.3, overlaps])
+    assert inputs.names[list(inputs.space.priors[1:])].tolist() == ["2-3:1", "4-1:1"]
+    log = log_of(inputs_of(study, outage_depth=1, load_scale=0.3), 3)
+    assert set(log.element[log.end == log.start]) >= {"1-2:1"}
+
+
+def test_a_start_that_distorts_the_risk_is_warned_of(tmp_path):
+    case = square()
+    case["bus"].append(bus(5, 2, 20))
+    case["gen"].append(unit(5, 10, 5))
+    case["extra"] = "mpc.dcline = [1 5 1 15 15 0 0 1 1 0 50 -99 99 -99 99 0 0];\n"
+    overrides = settings(load_scale=[0.5, 1], trip_loading=80)
+    told = str(gridrisk.load_study(write_cascade(tmp_path, case), overrides).warnings)
+    assert "bring 5 MW more than is used at bus 5" in told and "starts between the two" in told

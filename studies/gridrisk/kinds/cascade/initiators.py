@@ -37,6 +37,15 @@ class Rates:
         up = 1 - self.unavailability
         self.odds: Floats = self.unavailability / np.where(up > 0, up, np.inf)
         self.frequency: Floats = self.odds * HOURS_PER_YEAR / self.repair_h
+        momentary = np.flatnonzero(data.branch_momentary_per_year)
+        self.frequency[momentary] = data.branch_momentary_per_year[momentary]
+        self.repair_h[momentary] = 0
+
+    def overlap_frequency(self, elements: list[int]) -> float:
+        """Of independent outages: each fails in its turn, while the others are out."""
+        odds = self.odds[elements]
+        others = [np.delete(odds, at).prod() for at in range(len(elements))]
+        return float(self.frequency[elements] @ others)
 
 
 def enumerated(model: CascadeModel, data: OutageData, singles: Ints) -> Iterator[Initiator]:
@@ -45,7 +54,7 @@ def enumerated(model: CascadeModel, data: OutageData, singles: Ints) -> Iterator
     for at in singles[rates.is_rated[singles]].tolist():
         figures = (rates.frequency[at], rates.repair_h[at], rates.odds[at])
         yield Initiator(model.labels[at], Outage((at,)), *figures)
-    for mode in data.common_mode:
+    for mode in (*data.common_mode, *data.momentary_common_mode):
         if chosen.intersection(mode.branches):
             odds = mode.outages_per_year * mode.repair_h / HOURS_PER_YEAR
             figures = (mode.outages_per_year, mode.repair_h, odds)
@@ -59,15 +68,17 @@ def from_list(
     rates = Rates(data)
     for each in contingencies:
         failed = sorted(each.failed(model.network))
-        repairs_per_h = float((1 / rates.repair_h[failed]).sum())
+        times_h = rates.repair_h[failed]
+        repairs_per_h = float((1 / times_h[times_h > 0]).sum())
         if each.outages_per_year is not None:
             frequency = each.outages_per_year
-        elif each.probability is not None:
+        elif each.probability is not None and times_h.all():
             frequency = each.probability * repairs_per_h * HOURS_PER_YEAR
         else:
-            frequency = float(rates.odds[failed].prod()) * repairs_per_h * HOURS_PER_YEAR
+            frequency = rates.overlap_frequency(failed)
         outage = Outage(tuple(sorted(each.elements)), tuple(each.windings))
         repair_h = 1 / repairs_per_h if repairs_per_h else _USUAL_REPAIR_H
+        repair_h *= bool(times_h.all())
         yield Initiator(each.name, outage, frequency * bool(failed), repair_h, place=each.place)
 
 
@@ -91,13 +102,13 @@ def check_initiators(
     if never := [each.name for each in initiators if not each.frequency]:
         findings.notice(
             f"With a frequency of 0, {counted(len(never), 'initiating event')} cannot add to the "
-            f"risk: {listed(never)}. In [reliability], a repair time of 0 has that effect too."
+            f"risk: {listed(never)}."
         )
     unrated = [each for each in contingencies if each.outages_per_year is None]
     if given := [each.name for each in unrated if each.probability is not None]:
         findings.notice(
             f"No outages_per_year is listed for {listed(given)}. The probability is taken as the "
-            "share of time out, and the frequency follows from the repair times."
+            "share of time out, and the frequency follows from the repair times, unless one is 0."
         )
     unknown = [each for each in unrated if each.probability is None]
     if several := [each.name for each in unknown if len(each.elements) + len(each.windings) > 1]:

@@ -32,9 +32,10 @@ class CascadeInputs:
 
     @property
     def is_random(self) -> bool:
-        """Whether one initiator, with one prior outage, can end in more ways than one."""
+        """Whether an enumeration leaves anything to chance. It goes through a few loads in turn."""
         is_scheme_unsure = any(each.is_random for each in self.schemes)
-        return self.model.is_random or is_scheme_unsure or len(self.space.load_scale) > 1
+        are_loads_many = len(self.space.load_scale) > self.options.repeats
+        return self.model.is_random or is_scheme_unsure or are_loads_many
 
     @property
     def repeats(self) -> int | None:
@@ -44,6 +45,8 @@ class CascadeInputs:
 
     @property
     def most_samples(self) -> int:
+        if self.repeats == 1:
+            return self.space.cases * len(self.space.load_scale)
         return self.space.cases * self.repeats if self.repeats else self.options.most_samples
 
     @property

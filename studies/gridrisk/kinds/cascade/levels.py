@@ -47,3 +47,16 @@ def check_capacity(grid: Grid, load_scale: float, reading: Reading) -> None:
             f"must then give {needed_mw[island]:,.0f} MW, but have "
             f"{dispatcher.capacity_mw[island]:,.0f} MW. Lower the load.",
         )
+
+
+def warn_of_surplus(grid: Grid, load_scale: float, reading: Reading) -> None:
+    """A part that takes in more than it uses is dead from the start, and so seems free of risk."""
+    dispatcher = Dispatcher(grid.network, is_ac=False)
+    needed_mw = load_scale * dispatcher.load_mw + dispatcher.fixed_mw
+    for island in np.flatnonzero(needed_mw < -1e-6):
+        buses = grid.network.buses.number[island_of_bus(grid.network) == island]
+        reading.findings.warning(
+            f"At {load_scale:.4g} times the file's load, DC links and negative loads bring "
+            f"{-needed_mw[island]:,.4g} MW more than is used at bus {listed(buses)}. That part is "
+            "then dead before any event, and adds nothing to the risk. Lower what they bring."
+        )

@@ -11,7 +11,7 @@ from gridrisk.inputs.schemes import load_schemes
 from gridrisk.inputs.selection import select_branches
 from gridrisk.kinds.cascade import initiators as events
 from gridrisk.kinds.cascade.inputs import CascadeInputs
-from gridrisk.kinds.cascade.levels import check_capacity, load_levels
+from gridrisk.kinds.cascade.levels import check_capacity, load_levels, warn_of_surplus
 from gridrisk.kinds.cascade.options import CascadeOptions, CascadeStudy, SimulatorOptions
 from gridrisk.kinds.cascade.protection import load_groups, load_relays
 from gridrisk.kinds.cascade.schemes import unbidden_initiators
@@ -78,7 +78,8 @@ def load(study: CascadeStudy, reading: Reading) -> CascadeInputs | None:
         untested_probability=events.untested_probability(data, odds[1:]),
     )
     check_capacity(grid, float(load_scale[-1]), reading)
-    if data.common_mode and options.depth == 0:
+    warn_of_surplus(grid, float(load_scale[0]), reading)
+    if (data.common_mode or data.momentary_common_mode) and options.depth == 0:
         findings.notice("Not used with an outage_depth of 0: reliability.common_mode.")
     _check_size(inputs, reading)
     _note_rates(study, model, data, singles, contingencies, reading)
@@ -99,6 +100,12 @@ def load_model(
         reading.findings.warning(
             f"{table}.trip_loading is {options.trip_loading:g}, in per cent of the rating. For "
             f"{options.trip_loading:g} times the rating, write {100 * options.trip_loading:g}."
+        )
+    elif options.trip_loading < 100:
+        reading.findings.warning(
+            f"{table}.trip_loading is {options.trip_loading:g}, but the operator relieves only "
+            "what is above 100 %. A branch that starts between the two may trip, whatever the "
+            "event. To lower both limits, use network.rating_scale."
         )
     return CascadeModel(
         network=grid.network,
@@ -143,7 +150,7 @@ def _note_unused(inputs: CascadeInputs, reading: Reading) -> None:
         (options.elements == "branches", 'elements = "branches"', "trip"),
         (inputs.repeats, "enumeration", "most_samples precision importance_sampling"),
         (inputs.repeats is None, "sampling", "repeats"),
-        (inputs.repeats == 1, "nothing left to chance", "repeats"),
+        (inputs.repeats == len(inputs.space.load_scale) == 1, "nothing left to chance", "repeats"),
     ):
         given = [key for key in keys.split() if getattr(options, key) != getattr(usual, key)]
         if applies and given:

@@ -22,6 +22,7 @@ from gridrisk_tasks.cascades.tally import OUTCOME, Cells, yearly
 from gridrisk_tasks.status import Status
 
 _FEW_LOSSES = 30
+_CHANCES = ("initiator_loss", "initiator_spread", "exceedance", "overloaded_before", "shed_before")
 
 
 def reduce(inputs: CascadeInputs, raw: Gathered) -> xr.Dataset:
@@ -89,7 +90,7 @@ def _figures(inputs: CascadeInputs, cells: Cells, stage: StageOutputs, samples: 
     }
     found |= scheme_values(found) if inputs.schemes else {}
     values = {name: own[0] for name, own in found.items()}
-    for name in ("initiator_loss", "initiator_spread", "exceedance", "overloaded_before"):
+    for name in _CHANCES:
         values[f"{name}_probability"] = np.minimum(values[f"{name}_probability"], 1)
     errors = {name + STDERR: own[1] for name, own in found.items()}
     return values if inputs.repeats == 1 else values | errors
@@ -139,12 +140,22 @@ def _notices(inputs: CascadeInputs, values: dict[str, Any]) -> Iterator[str]:
             f"No sample starts with {undrawn:,} of the initiating events, so their own figures "
             "are NaN. The totals are still without bias."
         )
-    if share := values["overloaded_before_probability"]:
-        fate = (
-            "The operator relieves it first"
-            if inputs.options.relieve_before
-            else "It may then trip, whatever the event"
+    model = inputs.model
+    chances = np.append(model.hidden_probability, model.protection.stuck_probability)
+    if inputs.repeats and ((chances > 0) & (chances * inputs.repeats < 1)).any():
+        yield (
+            f"In {inputs.repeats:,} repeats, an event meets few of its failures of protection, so "
+            'its own figures and their errors may leave them out. method = "sampling" seeks them.'
         )
+    if share := values["overloaded_before_probability"]:
+        rules, fate = inputs.model.rules, "The operator relieves it first"
+        if not inputs.options.relieve_before:
+            fate = "It may then trip, whatever the event"
+        elif rules.trip_loading == 100 and rules.certain_trip_loading is None:
+            fate += (
+                ", but only to its rating, so the least rise in its flow trips it. For a margin, "
+                "raise trip_loading or give certain_trip_loading"
+            )
         yield f"In about {_per_cent(share)} of events, a branch starts overloaded. {fate}."
     if share := values["shed_before_probability"]:
         yield f"In about {_per_cent(share)} of events, load is lost beforehand. It is not counted."
