@@ -59,7 +59,8 @@ class ConditionDispatcher:
         for effect, value in zip(self._effects, values.tolist(), strict=True):
             if effect.sets == "transfer":
                 ends = (effect.places, effect.receivers)[:: 1 if value >= 0 else -1]
-                _transfer(abs(value), *(end[is_free[end]] for end in ends), output_mw, capacity_mw)
+                senders, receivers = (end[is_free[end]] for end in ends)
+                _transfer(abs(value), senders, receivers, output_mw, capacity_mw)
         return StartingPoint(
             load_mw=scale * buses.load_mw,
             load_mvar=scale * buses.load_mvar,

@@ -67,7 +67,7 @@ def interactions(trial: Trial, modes: Modes) -> Iterator[Interaction]:
     """
     run = trial.run(modes)
     called = {scheme: at_s for scheme, at_s in run.called_s.items() if trial.is_armed[scheme]}
-    found = []
+    found: list[tuple[int, int, int]] = []
     for first, second in permutations(called, 2):
         if called[first] <= called[second] and modes[second] != UNBIDDEN:
             other = FAILS if modes[first] in (WORKS, UNBIDDEN) else WORKS

@@ -54,7 +54,7 @@ def learn_leaves(features: Floats, need: Floats, miss_cost: float, depth: int) -
         ]
         return found if len({leaf.level for leaf in found}) > 1 else whole
 
-    return leaves(0, (), need.any(axis=1))
+    return leaves(0, (), need.sum(axis=1) > 0)
 
 
 def _costs(levels: int, miss_cost: float) -> Floats:

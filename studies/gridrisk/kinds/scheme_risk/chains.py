@@ -46,7 +46,12 @@ def interaction_figures(
             values = stage["values"][sample, : len(inputs.effects)]
             trial = Trial(Situation(setting, values, sample), event)
             steps += [(label, *each) for each in _chain(trial, _example(trial, key))]
-        row = {"": label, "_first": names[first], "_way": WAYS[way], "_second": names[second]}
+        row: dict[str, Any] = {
+            "": label,
+            "_first": names[first],
+            "_way": WAYS[way],
+            "_second": names[second],
+        }
         row |= {"_sample": sample, "_initiator": initiators[event]}
         for at, name in enumerate(_FIGURES):
             row[f"_{name}"] = means["interaction"][at][key]
@@ -65,7 +70,7 @@ def _probability(
     whole, whole_variance = means["behaviour"][behaving], errors["behaviour"][behaving] ** 2
     ratio, (own, *_, both) = (
         means["interaction"][0][key] / whole,
-        errors["interaction"][:, *key] ** 2,
+        np.array([each[key] for each in errors["interaction"]]) ** 2,
     )
     variance = own - ratio * (both - own - whole_variance) + ratio**2 * whole_variance
     error = np.sqrt(variance) / whole if variance > 1e-9 * own else 0.0

@@ -1,6 +1,6 @@
 """The graph of interactions."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
@@ -31,8 +31,8 @@ def interaction_plot(result: xr.Dataset) -> list[Plot]:
     def draw(figure: "Figure") -> None:
         axes, box = figure.subplots(), {"boxstyle": "round,pad=0.5", "fc": "white", "ec": GREY}
         nodes = {
-            name: axes.text(*at, literal(name, 16), ha="center", va="center", color=INK, bbox=box)
-            for name, at in places.items()
+            name: axes.text(x, y, literal(name, 16), ha="center", va="center", color=INK, bbox=box)
+            for name, (x, y) in places.items()
         }
         for (first, second), own in pairs:
             colour, start, end = (
@@ -48,12 +48,17 @@ def interaction_plot(result: xr.Dataset) -> list[Plot]:
             axes.annotate(
                 "", end, start, arrowprops=arrow | {"connectionstyle": f"arc3,rad={_BEND}"}
             )
-            middle = (start + end) / 2 + _BEND / 2 * (end - start)[::-1] * [1, -1]
+            x, y = (start + end) / 2 + _BEND / 2 * (end - start)[::-1] * [1, -1]
             text = "\n".join(
                 f"{row.way}: {as_figure(row.frequency, 2)}" for row in own.itertuples()
             )
-            style = {"ha": "center", "va": "center", "fontsize": SMALL - 1, "color": colour}
-            axes.text(*middle, text, bbox={"fc": "white", "ec": "none", "pad": 1.5}, **style)
+            style: dict[str, Any] = {
+                "ha": "center",
+                "va": "center",
+                "fontsize": SMALL - 1,
+                "color": colour,
+            }
+            axes.text(x, y, text, bbox={"fc": "white", "ec": "none", "pad": 1.5}, **style)
         axes.set(xlim=(-1.3, 1.3), ylim=(-1.15, 1.15), aspect="equal")
         axes.set_axis_off()
 

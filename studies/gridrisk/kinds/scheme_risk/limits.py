@@ -22,11 +22,10 @@ def load_criteria(options: SchemeRiskOptions, grid: Grid, reading: Reading) -> C
     if options.monitor.file and (monitored := load_monitored(options.monitor.file, grid, reading)):
         normal, emergency = monitored.voltage_bands_pu[:, :, grid.energised.bus_rows]
         is_watched = np.isfinite(normal[0])
-        low, high = np.where(np.isfinite(emergency), emergency, normal)
+        low, high = np.array(np.where(np.isfinite(emergency), emergency, normal), dtype=float)
     is_watched &= ~network.is_star_bus & (options.flow == "ac")
-    low = np.where(
-        is_watched, low if options.min_voltage_pu is None else options.min_voltage_pu, -np.inf
-    )
+    low = low if options.min_voltage_pu is None else np.full(len(low), options.min_voltage_pu)
+    low = np.where(is_watched, low, -np.inf)
     high = high if options.max_voltage_pu is None else np.full(len(high), options.max_voltage_pu)
     high = np.where(is_watched & (high > 0), high, np.inf)
     if (is_crossed := low > high).any():

@@ -138,7 +138,7 @@ def _notices(inputs: SchemeRiskInputs, values: Mapping[str, Any], costly: int) -
         return f"For {figure(100 * probability, 2)} % of the time,"
 
     if inputs.varies and costly < min(_FEW_GROUPS, values["samples"] // GROUP):
-        seen = counted(np.count_nonzero(values["sample_cost"]), "condition")
+        seen = counted(int(np.count_nonzero(values["sample_cost"])), "condition")
         yield f"Only {seen} had a cost, so the errors are themselves unsure. Raise most_samples."
     if probability := values["overloaded_before_probability"]:
         then = "The operator relieves it first"

@@ -74,10 +74,11 @@ def learnt_scheme(inputs: SchemeRiskInputs, scheme: int, rules: Rules) -> Scheme
 
 def as_toml(inputs: SchemeRiskInputs, scheme: int, rules: Rules | None) -> str:
     """The keys `armed` and `actions`. With no `rules`, as they are at present."""
-    written, whens = inputs.written[scheme], {}
+    written, whens = inputs.written[scheme], dict[int, Any]()
     if rules:
         whens = dict(zip(stepped_actions(inputs.schemes[scheme]), rules.whens, strict=True))
-    actions = [_action(each, whens.get(at, each.when)) for at, each in enumerate(written.actions)]
+    whens = {at: each.when for at, each in enumerate(written.actions)} | whens
+    actions = [_action(each, whens[at]) for at, each in enumerate(written.actions)]
     armed = f"armed = {_value(rules.armed if rules else written.armed)}"
     if len(actions) == 1:
         return f"{armed}\nactions = [{actions[0]}]"

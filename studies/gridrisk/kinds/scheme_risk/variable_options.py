@@ -17,6 +17,11 @@ _PLACES = {
     "transfer": ("from_areas", "from_units", "to_areas", "to_units"),
     "outage": ("units", "branches", "probability"),
 }
+_ONE_OF: dict[str, list[tuple[str, ...]]] = {
+    "output": [("units",)],
+    "outage": [("units", "branches")],
+    "transfer": [("from_areas", "from_units"), ("to_areas", "to_units")],
+}
 _NEEDED = {
     "normal": ("mean", "sd"),
     "lognormal": ("mean", "sd"),
@@ -73,11 +78,7 @@ class VariableOptions(Options):
             raise ValueError(
                 f"it has no use for {listed(odd)}. It takes: {listed(sorted(allowed), 9)}"
             )
-        for keys in {
-            "output": [("units",)],
-            "outage": [("units", "branches")],
-            "transfer": [("from_areas", "from_units"), ("to_areas", "to_units")],
-        }.get(self.sets, []):
+        for keys in _ONE_OF.get(self.sets, []):
             if given.isdisjoint(keys):
                 raise ValueError(f"say what it sets, by {' or '.join(keys)}")
         if self.min is not None and self.max is not None and self.min >= self.max:
