@@ -81,7 +81,7 @@ def _stages(result: xr.Dataset) -> Plot:
         )
         axes.set_xticks(stage)
         dress(axes, "Stage (0 holds the initial outages)", "Next stage's outages, for each", "y")
-        figure.legend(fontsize=SMALL, frameon=False, loc="outside upper center", ncols=3)
+        figure.legend(fontsize=SMALL, frameon=False, loc="outside lower center", ncols=3)
 
     caption = f"Whiskers are {level(result)} intervals. Above 1, a cascade tends to grow."
     return Plot(name="propagation", title="Propagation by stage", caption=caption, draw=draw)
