@@ -7,29 +7,25 @@ import numpy as np
 from gridrisk.errors import Findings, counted
 from gridrisk.inputs.changes import Additions
 from gridrisk.inputs.common_mode import CommonMode, load_common_mode
-from gridrisk.inputs.equipment import BRANCH_KEY, BUS, UNIT_ID
+from gridrisk.inputs.equipment import BRANCH_KEY
 from gridrisk.inputs.grid import Grid
 from gridrisk.inputs.matching import match_rows
-from gridrisk.inputs.rate_columns import OUTAGES_PER_YEAR, REPAIR_H, REPAIR_SPELLINGS, SOURCE
+from gridrisk.inputs.rate_columns import OUTAGES_PER_YEAR, REPAIR_H
+from gridrisk.inputs.rate_rows import (
+    BRANCH_COLUMNS,
+    UNIT_COLUMNS,
+    check_gives_rates,
+    row_branch_rate,
+    row_derating,
+    row_repair_h,
+    row_unit_rate,
+)
 from gridrisk.inputs.rate_warnings import warn_of_idle_rows, warn_of_rates
 from gridrisk.inputs.reading import Reading
-from gridrisk.inputs.table import Column, Holds, Row, read_table
+from gridrisk.inputs.table import read_table
 from gridrisk.options import ReliabilityOptions
 from gridrisk_tasks.arrays import Flags, Floats
-from gridrisk_tasks.network.outage_data import HOURS_PER_YEAR, UnitStates, unavailability
-
-_RATE = Column("forced_outage_rate", Holds.FRACTION, ("FOR", "EFOR", "EFORd", "unavailability"))
-UNIT_COLUMNS = (
-    BUS,
-    UNIT_ID,
-    _RATE,
-    Column("mttf_h", Holds.AMOUNT, ("mttf", "mttf hr", "mttf hrs", "mttf hours")),
-    Column("mttr_h", Holds.AMOUNT, REPAIR_SPELLINGS),
-    Column("derated_mw", Holds.AMOUNT, ("derating mw", "derate mw")),
-    Column("derated_rate", Holds.FRACTION, ("DFOR", "derating rate", "derate rate")),
-    SOURCE,
-)
-BRANCH_COLUMNS = (*BRANCH_KEY, OUTAGES_PER_YEAR, REPAIR_H, _RATE, SOURCE)
+from gridrisk_tasks.network.outage_data import UnitStates, unavailability
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -56,10 +52,10 @@ def load_outage_data(
     findings = reading.findings
     unit_rows = read_table(options.units, UNIT_COLUMNS, reading) if options.units else []
     branch_rows = read_table(options.branches, BRANCH_COLUMNS, reading) if options.branches else []
-    unit_rates = {row.number: _unit_rate(row, findings) for row in unit_rows}
-    branch_rates = {row.number: _branch_rate(row, findings) for row in branch_rows}
-    _check_gives_rates(unit_rows, "forced_outage_rate, or mttf_h and mttr_h", findings)
-    _check_gives_rates(branch_rows, "outages_per_year and repair_h", findings)
+    unit_rates = {row.number: row_unit_rate(row, findings) for row in unit_rows}
+    branch_rates = {row.number: row_branch_rate(row, findings) for row in branch_rows}
+    check_gives_rates(unit_rows, "forced_outage_rate, or mttf_h and mttr_h", findings)
+    check_gives_rates(branch_rows, "outages_per_year and repair_h", findings)
     warn_of_rates(unit_rows, findings)
     warn_of_rates(branch_rows, findings)
     common_mode = load_common_mode(options.common_mode, grid, reading)
@@ -78,15 +74,15 @@ def load_outage_data(
     by_unit = match_rows(unit_rows, ("bus", "id"), grid.equipment.unit, findings)
     for unit, row in by_unit.items():
         unit_rate[unit] = unit_rates[row.number]
-        unit_repair_h[unit] = _repair_h(row, unit_rate[unit])
-        derated_mw[unit], derated_rate[unit] = _derating(
+        unit_repair_h[unit] = row_repair_h(row, unit_rate[unit])
+        derated_mw[unit], derated_rate[unit] = row_derating(
             row, unit_rate[unit], whole.units.capacity_mw[unit], findings
         )
     keys = [column.name for column in BRANCH_KEY]
     by_branch = match_rows(branch_rows, keys, grid.equipment.branch, findings)
     for branch, row in by_branch.items():
         branch_rate[branch] = branch_rates[row.number]
-        branch_repair_h[branch] = _repair_h(row, branch_rate[branch])
+        branch_repair_h[branch] = row_repair_h(row, branch_rate[branch])
         if row.values.get(REPAIR_H.name) == 0 == branch_rate[branch]:
             momentary[branch] = row.values.get(OUTAGES_PER_YEAR.name, 0)
     _fill_in_additions(grid.additions, unit_rate, branch_rate, branch_repair_h, momentary)
@@ -188,74 +184,3 @@ def _fill_in_additions(
         if np.isnan(branch_rate[branch]):
             branch_rate[branch], branch_repair_h[branch] = branch_rate[like], branch_repair_h[like]
             momentary[branch] = momentary[like]
-
-
-def _repair_h(row: Row, rate: float) -> float:
-    """As given, or as the rate and the time between outages imply. NaN if neither is known."""
-    values = row.values
-    if given := values.get("mttr_h") or values.get("repair_h"):
-        return given
-    per_year = values.get("outages_per_year")
-    up_h = values.get("mttf_h") or (HOURS_PER_YEAR / per_year if per_year else np.nan)
-    return up_h * rate / (1 - rate) if 0 < rate < 1 else np.nan
-
-
-def _both(row: Row, first: str, second: str, findings: Findings) -> tuple[float, float] | None:
-    """Two columns that mean something only together."""
-    if first in row.values and second in row.values:
-        return row.values[first], row.values[second]
-    for given, other in ((first, second), (second, first)):
-        if given in row.values and other not in row.refused:
-            findings.problem(row.place, f"{given} is given without {other}. Give both, or neither.")
-    return None
-
-
-def _unit_rate(row: Row, findings: Findings) -> float:
-    if _RATE.name in row.values or _RATE.name in row.refused:
-        return row.values.get(_RATE.name, np.nan)
-    if (times := _both(row, "mttf_h", "mttr_h", findings)) is None:
-        return np.nan
-    if times[0] == 0:
-        findings.problem(row.place, "mttf_h is 0. For a unit that never fails, give a rate of 0.")
-        return np.nan
-    return times[1] / sum(times)
-
-
-def _branch_rate(row: Row, findings: Findings) -> float:
-    if _RATE.name in row.values or _RATE.name in row.refused:
-        rate = row.values.get(_RATE.name, np.nan)
-    elif outages := _both(row, "outages_per_year", "repair_h", findings):
-        rate = unavailability(*outages)
-    else:
-        return np.nan
-    if rate >= 1:
-        findings.problem(row.place, "this branch is always out. Switch it off in the network file.")
-    return rate
-
-
-def _derating(row: Row, rate: float, capacity_mw: float, findings: Findings) -> tuple[float, float]:
-    derating = _both(row, "derated_mw", "derated_rate", findings)
-    if derating is None or 0 in derating:
-        return 0, 0
-    if derating[0] > capacity_mw:
-        findings.problem(
-            row.place,
-            f"derated_mw is {derating[0]:g}, but the unit has only {capacity_mw:g} MW. "
-            "Give the MW lost in the derated state.",
-        )
-    if np.isnan(rate) and not row.refused:
-        findings.problem(row.place, "a derated state needs a forced_outage_rate too. Give one.")
-    elif rate + derating[1] > 1 + 1e-12:
-        findings.problem(
-            row.place, "forced_outage_rate and derated_rate add up to more than 1. Lower one."
-        )
-    return derating
-
-
-def _check_gives_rates(rows: list[Row], wanted: str, findings: Findings) -> None:
-    """A table with no rates at all has most likely had its headers misread."""
-    keys = {column.name for column in (BUS, UNIT_ID, *BRANCH_KEY, SOURCE)}
-    if rows and not any(row.refused or row.values.keys() - keys for row in rows):
-        findings.problem(
-            rows[0].file, f"no row gives {wanted}. Check the headers, or map them with `columns`."
-        )
