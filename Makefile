@@ -31,6 +31,8 @@ benchmarks: .venv/.benchmarks
 	$(BIN)/python -m benchmarks.outage_log
 	$(BIN)/python -m benchmarks.cascades
 	$(BIN)/python -m benchmarks.schemes
+	$(BIN)/python -m benchmarks.scheme_risk
+	$(BIN)/python -m benchmarks.scheme_risk texas
 	$(BIN)/python -m benchmarks.reading
 	$(BIN)/python -m benchmarks.scaling
 
@@ -40,6 +42,7 @@ validation: .venv/.test
 	$(BIN)/python -m benchmarks.protection_accuracy
 	$(BIN)/python -m benchmarks.outage_log_accuracy
 	$(BIN)/python -m benchmarks.cascade_accuracy
+	$(BIN)/python -m benchmarks.scheme_risk_accuracy
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -20,7 +20,13 @@ from tests.support.cascades import TREE_STUDY, exact_ends, run_cascade, write_ca
 
 SEEDS, SAMPLES = 100, 2000
 TILTED, PLAIN, RUNS = 20_000, 100_000, 5
-FIGURES = ["risk", "risk_stderr", "sampling_gain", "exceedance_frequency", "exceedance_frequency_stderr"]
+FIGURES = [
+    "risk",
+    "risk_stderr",
+    "sampling_gain",
+    "exceedance_frequency",
+    "exceedance_frequency_stderr",
+]
 LARGE_MW = {"rts24-cascade": 300, "texas2000-cascade": 1000}
 
 
@@ -32,7 +38,9 @@ def against_the_tree():
     }
     with tempfile.TemporaryDirectory() as folder:
         study = write_cascade(Path(folder))
-        runs = [run_cascade(study, seed=s, most_samples=SAMPLES, **TREE_STUDY) for s in range(SEEDS)]
+        runs = [
+            run_cascade(study, seed=s, most_samples=SAMPLES, **TREE_STUDY) for s in range(SEEDS)
+        ]
     print(f"| Figure | Event tree | Mean of {SEEDS} runs | Spread | Stated error | Covered |")
     print("|---" * 6 + "|")
     for name, value in exact.items():
@@ -64,9 +72,16 @@ def gains():
         large = runs.exceedance_frequency.mean()
         for title, name, plain_variance in (
             ("Risk", "risk", (runs.sampling_gain * TILTED * runs.risk_stderr**2).mean()),
-            (f"{large_mw:,} MW or more", "exceedance_frequency", large * (plain.event_frequency - large)),
+            (
+                f"{large_mw:,} MW or more",
+                "exceedance_frequency",
+                large * (plain.event_frequency - large),
+            ),
         ):
-            variance, error = float((runs[f"{name}_stderr"] ** 2).mean()), float(plain[f"{name}_stderr"])
+            variance, error = (
+                float((runs[f"{name}_stderr"] ** 2).mean()),
+                float(plain[f"{name}_stderr"]),
+            )
             gain = float(plain_variance) / (variance * cascades)
             print(
                 f"| `{example}` | {title} | {with_error(float(plain[name]), error) if error else 'none seen'} "

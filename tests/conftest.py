@@ -12,7 +12,12 @@ settings.load_profile("seeded")
 # Numba leaves so many objects that Python's own pace of collecting costs a seventh of the time.
 gc.set_threshold(100_000)
 
-_SLOW_TO_COMPILE = {"adequacy": ("/adequacy/", "rts_years"), "cascades": ("cascade",)}
+_SLOW_TO_COMPILE = {
+    "adequacy": ("/adequacy/", "rts_years"),
+    "cascades": ("cascade", "scheme_risk"),
+    "composite": ("/composite/", "merged_rts", "test_texas", "test_sweeps", "test_convolution"),
+    "protection": ("protection",),
+}
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -29,11 +29,13 @@ from tests.support.stores import assert_same_numbers
 def test_inline_one_worker_and_two_store_the_same_numbers(tmp_path, client, example, options):
     study = gridrisk.load_study(example, {"composite": options})
     assert study.plans()[0].stages[-1].batches > 1
-    places = {"inline": {"cluster": "inline"}, "one": {"workers": 1}, "two": {"client": client}}
+    places = {"inline": {"cluster": "inline"}, "two": {"client": client}}
+    if example == "rts24":  # A cluster takes long to start.
+        places["one"] = {"workers": 1}
     for name, where in places.items():
         gridrisk.run(study, tmp_path / name, progress=False, **where)
     assert gridrisk.open_result(tmp_path / "inline").transmission_eue[-1] > 0
-    for other in ("one", "two"):
+    for other in list(places)[1:]:
         assert_same_numbers(tmp_path / other, tmp_path / "inline")
 
 

@@ -1,12 +1,15 @@
 """Small networks of our own, written as MATPOWER text."""
 
+import json
 import tempfile
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 
 import gridrisk
 from gridrisk.inputs.matpower import read_matpower
+from gridrisk_cluster.store import Store
 from gridrisk_tasks.network.energised import energised_part
 from gridrisk_tasks.network.outage_data import UnitStates
 
@@ -102,9 +105,24 @@ def run_inline(study, seed=None, **overrides):
         for key, value in overrides.items()
     }
     keys |= {} if seed is None else {"seed": seed}
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, _result_kept_in_memory():
         out = Path(folder) / "result.zarr"
         return gridrisk.run(study, out, cluster="inline", overrides=keys, progress=False)
+
+
+def _result_kept_in_memory():
+    """To write its variables and read them back would take most of a small study's time."""
+    kept = []
+
+    def keep(store, result):
+        attributes = {**store.attributes(), **result.attrs, "state": "complete"}
+        kept.append(result.assign_attrs(json.loads(json.dumps(attributes, default=_plain))))
+
+    return patch.multiple(Store, write_result=keep, open_result=lambda _: kept.pop())
+
+
+def _plain(value):
+    return value.tolist()
 
 
 def unit_states(capacity_mw, rate, derated_mw=0.0, derated_rate=0.0, repair_h=50.0):
