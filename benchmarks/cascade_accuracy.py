@@ -83,10 +83,12 @@ def gains():
                 float(plain[f"{name}_stderr"]),
             )
             gain = float(plain_variance) / (variance * cascades)
+            seen = with_error(float(plain[name]), error) if error else "none seen"
+            stated = f"{error**2 * PLAIN / (variance * cascades):.1f}" if error else "-"
             print(
-                f"| `{example}` | {title} | {with_error(float(plain[name]), error) if error else 'none seen'} "
+                f"| `{example}` | {title} | {seen} "
                 f"| {with_error(float(runs[name].mean()), (variance / RUNS) ** 0.5)} "
-                f"| {f'{error**2 * PLAIN / (variance * cascades):.1f}' if error else '-'} | {gain:.1f} "
+                f"| {stated} | {gain:.1f} "
                 f"| {gain / slowness:.1f} |",
                 flush=True,
             )
