@@ -73,8 +73,7 @@ def _questions(trial: Trial, modes: Modes, run: Run) -> list[tuple[Question, dic
         if (called_s := run.called_s.get(at, inf)) < inf:
             faults = {m: p for m, p in trial.setting.mode_probability[at].items() if m != WORKS}
             found.append((called_s, (at, False), faults))
-        may_slip = trial.unbidden is None and called_s > scheme.delay_s + SAME_TIME_S
-        if may_slip and scheme.unbidden_probability:
+        if scheme.unbidden_probability and called_s > scheme.delay_s + SAME_TIME_S:
             found.append((scheme.delay_s, (at, True), {UNBIDDEN: scheme.unbidden_probability}))
     return [each[1:] for each in sorted(found, key=lambda each: each[:2])]
 

@@ -9,6 +9,7 @@ import numpy as np
 from gridrisk_tasks.arrays import Flags, Floats, Ints, sum_by
 from gridrisk_tasks.cascades.balance_kernels import share_out
 from gridrisk_tasks.cascades.dispatch import Dispatcher
+from gridrisk_tasks.cascades.events import NOTHING_MW
 from gridrisk_tasks.cascades.model import StartingPoint
 from gridrisk_tasks.network.model import Network
 from gridrisk_tasks.network.topology import island_of_bus
@@ -39,7 +40,8 @@ class ConditionDispatcher:
         given_mw = self._by_island(np.maximum(filed.at(1.0).output_mw, 0))
         self._loss_mw = is_ac * (given_mw - filed.load_mw - filed.fixed_mw).clip(min=0)
 
-    def at(self, values: Floats) -> StartingPoint:
+    def at(self, values: Floats) -> tuple[StartingPoint, bool]:
+        """Also whether a transfer is cut short, or the given outputs exceed the demand."""
         buses, units = self._network.buses, self._network.units
         scale, is_free = np.ones(len(buses)), np.ones(len(units), np.bool_)
         output_mw, capacity_mw = np.minimum(units.output_mw, 0), units.capacity_mw.copy()
@@ -55,30 +57,38 @@ class ConditionDispatcher:
         stopped = [each - len(self._network.branches) for each in out]
         stopped = [unit for unit in stopped if unit >= 0]
         output_mw[stopped], is_free[stopped] = 0, False
-        output_mw += self._shared_mw(scale * buses.load_mw, output_mw, is_free)
+        needed_mw = self._needed_mw(scale * buses.load_mw, output_mw)
+        output_mw += self._shared_mw(needed_mw, is_free)
+        unmet_mw = -float(needed_mw.min())
         for effect, value in zip(self._effects, values.tolist(), strict=True):
             if effect.sets == "transfer":
                 ends = (effect.places, effect.receivers)[:: 1 if value >= 0 else -1]
                 senders, receivers = (end[is_free[end]] for end in ends)
-                _transfer(abs(value), senders, receivers, output_mw, capacity_mw)
-        return StartingPoint(
+                moved_mw = _transfer(abs(value), senders, receivers, output_mw, capacity_mw)
+                unmet_mw = max(unmet_mw, abs(value) - moved_mw)
+        point = StartingPoint(
             load_mw=scale * buses.load_mw,
             load_mvar=scale * buses.load_mvar,
             output_mw=output_mw,
             capacity_mw=capacity_mw,
             out=tuple(sorted(out)),
         )
+        return point, unmet_mw > NOTHING_MW
 
     def _by_island(self, by_unit: Floats) -> Floats:
         return sum_by(self._island, by_unit, len(self._filed_mw))
 
-    def _shared_mw(self, bus_load_mw: Floats, given_mw: Floats, is_free: Flags) -> Floats:
+    def _needed_mw(self, bus_load_mw: Floats, given_mw: Floats) -> Floats:
+        """By island, from the units that are free."""
         units = self._network.units
         load_mw = sum_by(self._bus_island, bus_load_mw, len(self._filed_mw))
         level = load_mw / np.where(self._filed_mw, self._filed_mw, np.inf)
         needed_mw = load_mw + self._fixed_mw + level**2 * self._loss_mw
         # The fixed demand holds what units draw in the file, which `given_mw` holds anew.
-        needed_mw -= self._by_island(given_mw - np.minimum(units.output_mw, 0))
+        return needed_mw - self._by_island(given_mw - np.minimum(units.output_mw, 0))
+
+    def _shared_mw(self, needed_mw: Floats, is_free: Flags) -> Floats:
+        units = self._network.units
         weight = np.maximum(units.output_mw, 0) * is_free
         shared_mw, work = np.empty(len(units)), np.zeros((3, len(needed_mw)))
         room_mw = np.maximum(units.capacity_mw, weight)
@@ -88,10 +98,11 @@ class ConditionDispatcher:
 
 def _transfer(
     size_mw: float, senders: Ints, receivers: Ints, output_mw: Floats, capacity_mw: Floats
-) -> None:
+) -> float:
     """Senders rise by their headroom and receivers fall by their output, until either runs out."""
     room_mw = (capacity_mw[senders] - output_mw[senders]).clip(min=0)
     running_mw = output_mw[receivers].clip(min=0)
     if (moved_mw := min(size_mw, room_mw.sum(), running_mw.sum())) > 0:
         output_mw[senders] += moved_mw * room_mw / room_mw.sum()
         output_mw[receivers] -= moved_mw * running_mw / running_mw.sum()
+    return float(moved_mw)

@@ -5,6 +5,7 @@ from itertools import permutations
 from math import inf
 from typing import NamedTuple
 
+from gridrisk_tasks.cascades.events import TRIP
 from gridrisk_tasks.scheme_risk.trials import (
     FAILS,
     MODES,
@@ -90,7 +91,13 @@ def interactions(trial: Trial, modes: Modes) -> Iterator[Interaction]:
 def _has_effect(trial: Trial, modes: Modes, scheme: int) -> bool:
     """If it works. In what a cascade has left, a scheme may be called with nothing to act on."""
     cause, run = trial.setting.schemes[scheme].cause, trial.run(changed(modes, scheme, WORKS))
-    return any(each.cause == cause and abs(each.amount) > _LEAST_MW for each in run.cascade.events)
+    # The amount of a branch's trip is its loading, which is 0 if it has no rating.
+    branches = trial.setting.simulator.model.branches
+    return any(
+        abs(each.amount) > _LEAST_MW or (each.action == TRIP and each.subject < branches)
+        for each in run.cascade.events
+        if each.cause == cause
+    )
 
 
 def _loses_more(run: Run, other: Run) -> bool:

@@ -24,7 +24,7 @@ from gridrisk_tasks.status import Status
 MEASURES = ("frequency", "insecure_frequency", "eue", "tripped_generation", "cost")
 SIDES = ("", "_without", "_saved")
 """With the schemes, without them, and the second less the first."""
-BEFORE = ("overloaded", "diverged", "shed", "insecure")
+BEFORE = ("overloaded", "diverged", "shed", "insecure", "limited")
 CASE = ("excess", "lost_load_mw", "tripped_generation_mw")
 
 
@@ -55,8 +55,8 @@ def risk_layout(schemes: int, outages: int) -> Layout:
             "interaction": (4, schemes, schemes, len(WAYS)),
             "behaviour": (schemes, len(MODES)),
             "armed": (2, schemes),
-            "standing": (schemes,),
-            "before": (len(BEFORE),),
+            "standing": (2, schemes),
+            "before": (2, len(BEFORE)),
         }
     )
 
@@ -102,12 +102,15 @@ class Tally:
                         run.tripped_mw,
                     )
         sums["total"] += weight * np.vstack([yearly, yearly[1] - yearly[0]])
-        sums["armed"] += weight * np.equal.outer([True, False], situation.is_armed)
-        sums["standing"] += weight * np.array(situation.is_standing)
         is_diverged = start.grid.status == Status.DIVERGED
         is_insecure = max(setting.criteria.excesses(start.grid)) > 0
         before = (start.was_overloaded, is_diverged, situation.is_short, is_insecure)
-        sums["before"] += weight * np.array(before)
+        for name, flags in (
+            ("armed", situation.is_armed),
+            ("standing", situation.is_standing),
+            ("before", (*before, situation.is_limited)),
+        ):
+            sums[name] += weight * np.equal.outer([True, False], flags)
         own_figures = {"cases": cases, "outcome": outcome, "yearly": yearly, "need": need}
         return own_figures | {"armed": situation.is_armed, "features": lesson.readings(situation)}
 

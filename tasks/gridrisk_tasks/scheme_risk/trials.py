@@ -75,7 +75,8 @@ class Situation:
         self, setting: Setting, values: Floats, number: int, is_survey: bool = False
     ) -> None:
         self.setting, self.number, self.is_survey = setting, number, is_survey
-        self.start = setting.simulator.start(setting.dispatcher.at(values), setting.relieves)
+        point, self.is_limited = setting.dispatcher.at(values)
+        self.start = setting.simulator.start(point, setting.relieves)
         self.read = read = provider_of(self.start.grid, self.start.grid)
         self.seed = keys_of([setting.stream])[0]
         self.is_armed = [is_armed(each, read) for each in setting.schemes]

@@ -100,5 +100,8 @@ def test_the_report_has_the_boundary_the_modes_the_graph_a_chain_and_the_rules(r
     assert page.count("<svg") == 3
     assert "Scheme north acts, late" in page
     rules = gridrisk.tables(rts[1])["rules"].set_index("scheme")
-    assert 'armed = "load(6) > 110"' in rules.present["cable"]
-    assert rules.learnt["cable"] == rts[1].logic_rules.sel(scheme="cable", logic="learnt").load()
+    assert rules.present_armed["cable"] == 'armed = "load(6) > 110"'
+    # As a browser shows them, with each cell on one line.
+    cells = (" ".join(rules[f"learnt_{key}"]["cable"].split()) for key in ("armed", "actions"))
+    learnt = rts[1].logic_rules.sel(scheme="cable", logic="learnt").load().item()
+    assert tomllib.loads("\n".join(cells)) == tomllib.loads(learnt)

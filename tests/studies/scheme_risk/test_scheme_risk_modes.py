@@ -6,7 +6,7 @@ import pytest
 from gridrisk_tasks.scheme_risk.branching import endings
 from gridrisk_tasks.scheme_risk.trials import UNBIDDEN, WORKS, Situation
 from gridrisk_tasks.schemes.definition import Mode
-from tests.support.cases import unit
+from tests.support.cases import branch, bus, unit
 from tests.support.scheme_risk import export_case, inputs_of, run_risk, write_risk
 
 EVENTS = '[scheme-risk]\ncontingencies = "events.csv"\n'
@@ -75,3 +75,23 @@ def test_two_schemes_clash_only_if_together_they_do_harm(tmp_path, governor_rang
     result = run_risk(plants(tmp_path, text + EVENTS), governor_range=governor_range)
     assert (result.interaction.values.tolist() if "interaction" in result else []) == found
     assert float(result.eue) == pytest.approx(2 * (80 - 45) * len(found))
+
+
+def test_a_scheme_that_opens_an_unrated_branch_is_seen_to_be_called(tmp_path):
+    case = export_case()
+    case["bus"].append(bus(3, 1, 50))
+    case["branch"] += [branch(1, 3), branch(1, 3)]
+    text = scheme("a", "out(1-2:1)", "2:1")
+    text += '[schemes.b]\ntrigger = "out(2:1)"\nactions = { open = "1-3:1" }\n'
+    result = run_risk(write_risk(tmp_path, text + EVENTS, case))
+    assert result.interaction.values.tolist() == ["a works, then b"]
+    assert result.interaction_frequency.item() == pytest.approx(2)
+
+
+def test_an_unbidden_action_is_an_event_that_can_set_another_scheme_off(tmp_path):
+    text = scheme("a", "false", "2:1", unbidden_per_year=3)
+    text += scheme("b", "false", "2:2", delay_s=1, unbidden_probability=0.25)
+    setting = inputs_of(plants(tmp_path, text + EVENTS)).setting("")
+    _, trial = Situation(setting, np.zeros(0), 0).trials()
+    found = {each.run.tripped_mw: each.probability for each in endings(trial)}
+    assert found == {40: 0.75, 80: 0.25}

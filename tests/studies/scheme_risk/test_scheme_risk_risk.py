@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from gridrisk.kinds.scheme_risk.inputs import warn
 from gridrisk_tasks.scheme_risk.security import collapse_margin
 from gridrisk_tasks.scheme_risk.trials import Situation
 from tests.support.cases import branch, bus, unit
@@ -68,6 +69,42 @@ def test_a_scheme_that_never_arms_equals_no_scheme(export):
     assert missed == pytest.approx(float(result.insecure_frequency))
 
 
+@pytest.fixture(scope="module")
+def feeble(export):
+    """The scheme is always triggered and does too little. No transfer can be made in full."""
+    trade = {"sets": "transfer", "from_units": "1:1", "to_units": "2:2"}
+    return run_risk(
+        export[0],
+        schemes__reject__armed=True,
+        schemes__reject__trigger="output(1) > 0",
+        schemes__reject__actions={"run_back": "2:1", "mw": 0.001},
+        schemes__reject__failure_probability=0,
+        network__rating_scale=0.6,
+        correlations=[],
+        **{"conditions.small": trade | {"distribution": "uniform", "min": 70, "max": 80}},
+        **QUICK | {"learn_logic": True, "fresh_samples": 200},
+    )
+
+
+def test_what_always_holds_has_a_probability_of_1_whatever_the_weights(feeble):
+    assert feeble.sample_weight.sum() != pytest.approx(1, abs=1e-3)
+    for name in ("scheme_armed", "scheme_standing", "limited_before"):
+        assert feeble[f"{name}_probability"].item() == 1
+        assert feeble[f"{name}_probability_stderr"].item() == 0
+
+
+@pytest.mark.parametrize("told", ["cannot make a transfer in full", "never arm reject"])
+def test_a_transfer_cut_short_and_a_rule_that_never_arms_have_notices(export, feeble, told):
+    assert told in " ".join(feeble.notices)
+    assert told not in " ".join(export[1].notices)
+
+
+def test_check_warns_of_an_overload_in_the_usual_condition(export):
+    assert warn(inputs_of(export[0])) == []
+    # The medians are 38.6 and 30 MW, over two circuits of 13 MW.
+    assert "1-2:1 at 264 %" in warn(inputs_of(export[0], network__rating_scale=0.1))[0]
+
+
 def test_a_history_gives_the_mean_over_its_rows(tmp_path):
     text = EXPORT.partition("correlations")[0] + (
         'history = "hours.csv"\n[scheme-risk.conditions]\n'
@@ -101,7 +138,14 @@ def test_loads_outputs_outages_and_transfers_set_the_dispatch(tmp_path):
         'off = { sets = "outage", units = "1:2", probability = 1 }\n'
     )
     inputs = inputs_of(write_risk(tmp_path, text, case))
-    point = inputs.setting("").dispatcher.at(inputs.conditions.values(np.zeros((1, 5)))[0])
+    (values,), dispatcher = (
+        inputs.conditions.values(np.zeros((1, 5))),
+        inputs.setting("").dispatcher,
+    )
+    point, is_limited = dispatcher.at(values)
+    assert not is_limited
+    assert dispatcher.at(values * [1, 1, 1, 5, 1])[1], "area 2 has room for only 120 MW"
+    assert dispatcher.at(values * [0.1, 1, 1, 0, 1])[1], "the wind exceeds the load"
     assert [*point.load_mw, *point.load_mvar] == [150, 150, 15, 0]
     assert point.output_mw == pytest.approx([160 - 30, 0, 80 + 30, 60])
     assert (point.capacity_mw[3], point.out) == (60, (3,))

@@ -18,6 +18,7 @@ from gridrisk.kinds.cascade.schemes import unbidden_initiators
 from gridrisk.kinds.composite.load_duration import load_duration
 from gridrisk.kinds.contingency.choosing import choose_singles
 from gridrisk.kinds.contingency.loading import check_network, load_list
+from gridrisk.options import ReliabilityOptions
 from gridrisk_tasks.arrays import Ints
 from gridrisk_tasks.cascades.model import CascadeModel
 from gridrisk_tasks.cascades.space import Space
@@ -82,7 +83,7 @@ def load(study: CascadeStudy, reading: Reading) -> CascadeInputs | None:
     if (data.common_mode or data.momentary_common_mode) and options.depth == 0:
         findings.notice("Not used with an outage_depth of 0: reliability.common_mode.")
     _check_size(inputs, reading)
-    _note_rates(study, model, data, singles, contingencies, reading)
+    note_rates(study.reliability, model, data, singles, contingencies, reading)
     _note_unused(inputs, reading)
     return inputs
 
@@ -125,8 +126,8 @@ def _check_size(inputs: CascadeInputs, reading: Reading) -> None:
         )
 
 
-def _note_rates(
-    study: CascadeStudy,
+def note_rates(
+    reliability: ReliabilityOptions,
     model: CascadeModel,
     data: OutageData,
     singles: Ints,
@@ -138,7 +139,7 @@ def _note_rates(
         is_used[list(each.failed(model.network))] |= each.outages_per_year is None
     is_branch_used, is_unit_used = np.split(is_used, [model.branches])
     is_unit_used &= data.units.capacity_mw > 0
-    note_typical_rates(study.reliability, data, is_unit_used, is_branch_used, reading.findings)
+    note_typical_rates(reliability, data, is_unit_used, is_branch_used, reading.findings)
 
 
 def _note_unused(inputs: CascadeInputs, reading: Reading) -> None:

@@ -1,7 +1,7 @@
 """The scheme-risk kind: what protection schemes do to their grid, when they work and when not."""
 
 from gridrisk.kinds import Kind
-from gridrisk.kinds.scheme_risk.inputs import describe
+from gridrisk.kinds.scheme_risk.inputs import describe, warn
 from gridrisk.kinds.scheme_risk.loading import load
 from gridrisk.kinds.scheme_risk.options import SchemeRiskStudy
 from gridrisk.kinds.scheme_risk.reduce import reduce
@@ -16,5 +16,6 @@ KIND = Kind(
     plan=plan,
     reduce=reduce,
     summarise=summarise,
+    warn=warn,
     report=report,
 )

@@ -1,10 +1,13 @@
 """Everything that a scheme-risk study's stages need."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 from math import prod
 
+import numpy as np
+
 from gridrisk.errors import counted
+from gridrisk.inputs.plausibility import network_warnings
 from gridrisk.inputs.schemes import ActionOptions, Names
 from gridrisk.kinds.cascade.inputs import describe_rules
 from gridrisk.kinds.scheme_risk.options import SchemeRiskOptions
@@ -102,6 +105,19 @@ class SchemeRiskInputs:
 
 def _whole(samples: int) -> int:
     return GROUP * max(-(-samples // GROUP), _FEWEST_GROUPS)
+
+
+def warn(inputs: SchemeRiskInputs) -> list[str]:
+    """Of the dispatch with each variable at its median, or in a middling row of the history."""
+    network, conditions = inputs.model.network, inputs.conditions
+    (values,) = conditions.values(np.zeros((1, conditions.latents)))
+    point, _ = ConditionDispatcher(network, inputs.effects, is_ac=False).at(values)
+    usual = replace(
+        network,
+        buses=replace(network.buses, load_mw=point.load_mw),
+        units=replace(network.units, output_mw=point.output_mw),
+    )
+    return list(network_warnings(usual, inputs.model.rating_mva))
 
 
 def describe(inputs: SchemeRiskInputs) -> list[str]:

@@ -8,7 +8,7 @@ from gridrisk.inputs.reading import Reading
 from gridrisk.inputs.reliability import load_outage_data
 from gridrisk.inputs.schemes import Names, load_schemes
 from gridrisk.kinds.cascade import initiators as events
-from gridrisk.kinds.cascade.loading import _note_rates, load_model
+from gridrisk.kinds.cascade.loading import load_model, note_rates
 from gridrisk.kinds.contingency.choosing import choose_singles
 from gridrisk.kinds.contingency.loading import load_list
 from gridrisk.kinds.scheme_risk.conditions import load_conditions
@@ -78,9 +78,9 @@ def load(study: RiskStudy, reading: Reading) -> SchemeRiskInputs | None:
             f"would keep {cases:,} outcomes, and the limit is {MOST_CASES:,}. Lower most_samples, "
             f"or choose the events by contingencies or [{SECTION}.open].",
         )
-    if data.common_mode and options.depth == 0:
+    if (data.common_mode or data.momentary_common_mode) and options.depth == 0:
         findings.notice("Not used with an outage_depth of 0: reliability.common_mode.")
-    _note_rates(study, model, data, singles, contingencies, reading)  # type: ignore[arg-type]
+    note_rates(study.reliability, model, data, singles, contingencies, reading)
     _note_unused(inputs, reading)
     _note_uncalled(inputs, grid, reading)
     return inputs

@@ -39,6 +39,8 @@ _BEFORE = {
     "diverged": "the grid has no load flow before any event. Those conditions count as insecure",
     "shed": "load is lost before any event. That is in none of these figures",
     "insecure": "the grid is insecure before any event, and so after most. Check the limits",
+    "limited": "the units cannot make a transfer in full, or the given outputs exceed the load. "
+    "The grid then has less than the variable says",
 }
 
 
@@ -50,7 +52,7 @@ def reduce(inputs: SchemeRiskInputs, raw: Gathered) -> xr.Dataset:
     values: dict[str, Any] = {
         **_named(means),
         **{name + STDERR: each for name, each in _named(errors).items()},
-        **_armed(means["armed"], errors["armed"]),
+        **_probabilities(means, errors),
         **_samples(inputs, stage, groups),
         "initiator_frequency": inputs.frequency,
         "event_frequency": inputs.frequency.sum(),
@@ -76,8 +78,7 @@ def reduce(inputs: SchemeRiskInputs, raw: Gathered) -> xr.Dataset:
 
 
 def _named(own: Mapping[str, Floats]) -> dict[str, Any]:
-    found = {f"{name}_before_probability": x for name, x in zip(BEFORE, own["before"], strict=True)}
-    found["scheme_standing_probability"] = own["standing"]
+    found: dict[str, Any] = {}
     for at, measure in enumerate(MEASURES):
         found |= {measure + side: each[at] for side, each in zip(SIDES, own["total"], strict=True)}
         for name in ("outcome", "scheme_outcome", "mode", "uncalled"):
@@ -89,13 +90,18 @@ def _named(own: Mapping[str, Floats]) -> dict[str, Any]:
     return {name: each for name, each in found.items() if name not in given}
 
 
-def _armed(means: Floats, errors: Floats) -> dict[str, Floats]:
-    """From whichever is rarer, being armed or not, so that always being armed comes out as 1."""
-    name, is_rare = "scheme_armed_probability", means[0] <= means[1]
-    return {
-        name: np.where(is_rare, means[0], 1 - means[1]),
-        name + STDERR: np.where(is_rare, *errors),
+def _probabilities(means: Mapping[str, Floats], errors: Mapping[str, Floats]) -> dict[str, Floats]:
+    """From whichever is rarer, a thing or its opposite, since the weights do not add up to 1."""
+    places: dict[str, tuple[str, int | slice]] = {
+        **{f"scheme_{key}": (key, slice(None)) for key in ("armed", "standing")},
+        **{f"{name}_before": ("before", at) for at, name in enumerate(BEFORE)},
     }
+    found = {}
+    for name, (key, at) in places.items():
+        holds, fails = means[key][:, at]
+        found[f"{name}_probability"] = np.where(holds <= fails, holds, 1 - fails)
+        found[f"{name}_probability{STDERR}"] = np.where(holds <= fails, *errors[key][:, at])
+    return found
 
 
 def _samples(inputs: SchemeRiskInputs, stage: Mapping[str, Any], groups: int) -> dict[str, Any]:
@@ -155,4 +161,11 @@ def _notices(inputs: SchemeRiskInputs, values: Mapping[str, Any], costly: int) -
             yield (
                 f"{share(probability)} the trigger of {name} is met with no event, so every event "
                 "calls it. Check its threshold."
+            )
+    for name, (_, learnt) in zip(values["scheme"], values.get("logic_rules", ()), strict=False):
+        if learnt.startswith("armed = false\n"):
+            yield (
+                f"The learnt rules never arm {name}, which by itself seldom or never secured the "
+                "grid. It may still back up another scheme or lessen a loss, so compare the risk "
+                "before you take it out."
             )

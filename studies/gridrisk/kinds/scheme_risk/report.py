@@ -90,18 +90,27 @@ def _tables(result: xr.Dataset) -> Iterator[Table]:
         first = int((steps.step_interaction == steps.step_interaction[0]).sum())
         yield tabulate(steps, "chains", "An example chain of events", chain, (), first)
     if has(result, "logic_gain"):
-        rules = result.logic_rules.drop_vars("logic")
-        beside = result[["scheme"]].assign(present=rules[:, 0], learnt=rules[:, 1])
-        beside = beside.assign(result[["logic_gain", "logic_gain" + STDERR]].data_vars)
-        headings = {"scheme": "Scheme", "present": "Present", "learnt": "Learnt"}
-        headings["logic_gain"] = "Score gained"
-        yield tabulate(beside, "rules", "Learnt rules beside the present ones", headings)
+        yield _rules(result)
         yield _by_scheme(result, "scores", "Each logic on fresh conditions", "logic", _SCORES)
     yield tabulate(result, "schemes", "Schemes", _SCHEMES)
     ranks = ["initiator_cost", "initiator_cost_without"]
     yield tabulate(result, "initiators", "Initiating events, by cost", _INITIATORS, ranks, 15)
     if result.attrs.get("flow") != "dc":
         yield tabulate(result, "limits", "Events that break each limit", _LIMITS)
+
+
+def _rules(result: xr.Dataset) -> Table:
+    """A cell for each key, since a page or a CSV file joins a cell's lines, which TOML forbids."""
+    beside = result[["scheme", "logic_gain", "logic_gain" + STDERR]]
+    headings = {"scheme": "Scheme"}
+    for at, key in enumerate(("armed", "actions")):
+        for logic in result.logic.values.tolist():
+            texts = result.logic_rules.sel(logic=logic).values
+            own = [" ".join(str(each).partition("\n")[2 * at].split()) for each in texts]
+            beside[f"{logic}_{key}"] = ("scheme", np.array(own, dtype=object))
+            headings[f"{logic}_{key}"] = f"{logic.capitalize()} {('arming', 'actions')[at]}"
+    headings["logic_gain"] = "Score gained"
+    return tabulate(beside, "rules", "Learnt rules beside the present ones", headings)
 
 
 def _sides(result: xr.Dataset) -> xr.Dataset:

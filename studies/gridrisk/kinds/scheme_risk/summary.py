@@ -119,16 +119,16 @@ def _outcomes(result: xr.Dataset) -> SummaryTable:
 
 def _modes(result: xr.Dataset) -> list[SummaryTable]:
     measures = ("frequency", "eue", "tripped_generation", "cost")
+    ranked, title = ranked_modes(result), "Risk by mode, in a year"
+    title += f": the {_MOST_ROWS} costliest of {len(ranked)}" * (len(ranked) > _MOST_ROWS)
     rows = [
         [f"{each.scheme.item()} {each.mode.item()}", *(shown(each, f"mode_{m}") for m in measures)]
-        for each in ranked_modes(result)[:_MOST_ROWS]
+        for each in ranked[:_MOST_ROWS]
     ]
     if result.uncalled_cost > 0:
         rows.append(["none is called", *(shown(result, f"uncalled_{m}") for m in measures)])
     headers = ["Mode", "A year", "Unserved, MWh", "Tripped, MW", "Cost"]
-    return (
-        [SummaryTable(title="Risk by mode, in a year", headers=headers, rows=rows)] if rows else []
-    )
+    return [SummaryTable(title=title, headers=headers, rows=rows)] if rows else []
 
 
 def _interactions(result: xr.Dataset) -> Summary:

@@ -31,6 +31,7 @@ CATALOGUE = {
         diverged_before_probability=(NO_UNIT, "chance of no load flow before any event"),
         shed_before_probability=(NO_UNIT, "chance that load is lost before any event"),
         insecure_before_probability=(NO_UNIT, "chance that the grid is insecure before any event"),
+        limited_before_probability=(NO_UNIT, "chance that a transfer or an output is cut short"),
         samples=(NO_UNIT, "conditions behind the risk"),
         survey_samples=(NO_UNIT, "conditions of the survey"),
         fresh_samples=(NO_UNIT, "conditions that score the logic"),
