@@ -32,8 +32,11 @@ STUDY = (
     "texas2000",
     {"composite.open": {"min_kv": 500, "areas": [5, 6]}, "composite.outage_depth": 2},
 )
-TURNS_S = {"bare": 1.0, "1": 1.0, "2": 0.55}
-"""By contender: the bare loop, or so many workers. They then end at about the same time."""
+TURNS_S = {"bare": 3.0, "1": 3.0, "2": 1.6}
+"""By contender: the bare loop, or so many workers. They then end at about the same time.
+
+Dask's timers go by the clock, and all fire as a turn begins. Shorter turns would overstate them.
+"""
 
 
 @contextmanager
@@ -107,7 +110,7 @@ def race(folder):
     """The seconds that each contender ran for.
 
     The speed of a shared machine drifts by far more than Dask costs. So the contenders take turns
-    of about a second, each with all its processes, while those of the others are suspended.
+    of a few seconds, each with all its processes, while those of the others are suspended.
     """
     with ExitStack() as stack:
         families, seconds = {}, dict.fromkeys(TURNS_S, 0.0)

@@ -1,7 +1,7 @@
-"""Making many arrays in memory, and storing their files all at once."""
+"""Writing many arrays at once, since in turn each would wait for its own round trips."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -15,10 +15,7 @@ _WRITES_AT_ONCE = 16
 
 @contextmanager
 def drafted(group: zarr.Group) -> Iterator[MemoryStore]:
-    """What is made in the store that it gives is added to `group`, attributes last.
-
-    Made in place, each array would wait for several round trips in turn.
-    """
+    """What is made in the store that it gives is added to `group`, attributes last."""
     files: dict[str, Any] = {}
     yield MemoryStore(files)
     attributes = json.loads(files.pop("zarr.json").to_bytes())["attributes"]
@@ -26,3 +23,9 @@ def drafted(group: zarr.Group) -> Iterator[MemoryStore]:
     sync(concurrent_map(writes, group.store.set, _WRITES_AT_ONCE))
     if attributes:
         group.attrs.put(attributes)
+
+
+def write_together(writes: Sequence[tuple[Any, slice, Any]]) -> None:
+    """Each is an array, its rows and their values."""
+    each = [(array.async_array, rows, values) for array, rows, values in writes]
+    sync(concurrent_map(each, zarr.AsyncArray.setitem, _WRITES_AT_ONCE))

@@ -1,24 +1,24 @@
 """A stage's outputs in the store. Each batch owns whole chunks, so writers never meet."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import zarr
-from pydantic_core import from_json, to_json
+from zarr.codecs import ZstdCodec
 
-from gridrisk_cluster.drafts import drafted
+from gridrisk_cluster.drafts import drafted, write_together
 from gridrisk_cluster.errors import StoreError
 from gridrisk_cluster.locations import file_system, reaching
 from gridrisk_cluster.plan import Array, Batch, Gathered, Stage, StageOutputs, Table
 from gridrisk_cluster.store import Store
+from gridrisk_cluster.stored_tables import as_json, gather_table
 
 COMPLETED = "completed"
 """Written last. An absent chunk reads as zeros, so nothing else can show that a batch is done."""
-_READ_BYTES, _READ_TABLES = 2**22, 64
+_READ_BYTES = 2**22
 _COMPLETED = Array((), "1", "whether the batch is complete", dtype="bool", per="batch")
 
 
@@ -28,6 +28,7 @@ class RawStage(StageOutputs):
 
     store: Store
     stage: Stage
+    _sums: dict[str, np.ndarray] = field(default_factory=dict, compare=False, repr=False)
 
     def begin(self) -> list[int]:
         """The batches that are not complete. If the stage is new, make its arrays."""
@@ -83,9 +84,7 @@ class RawStage(StageOutputs):
         own, writes = slice(batch.index, batch.index + 1), []
         for name, output in self.stage.outputs.items():
             if isinstance(output, Table):
-                writes.append(
-                    (name, own, np.array([_as_json(output, outputs[name])], dtype=object))
-                )
+                writes.append((name, own, np.array([as_json(output, outputs[name])], dtype=object)))
                 continue
             values, shape = np.asarray(outputs[name]), self._shape(output)
             rows = slice(batch.cases.start, batch.cases.stop)
@@ -97,8 +96,7 @@ class RawStage(StageOutputs):
             writes.append((name, rows, values))
         self.store.check_identity()
         with reaching(self.store.url):
-            for name, rows, values in writes:
-                self._open(name)[rows] = values
+            write_together([(self._open(name), rows, values) for name, rows, values in writes])
             self._open(COMPLETED)[own] = True
 
     def pending(self) -> list[int]:
@@ -108,17 +106,14 @@ class RawStage(StageOutputs):
         output, array = self.stage.outputs[name], self._open(name, "r")
         used = self.batches_used
         if isinstance(output, Table):
-            return _gather_table(output, array, used)
+            return gather_table(output, array, used)
         if output.read_in_blocks:
             return array
         if output.per != "sum":
             return array[: used * (self.stage.batch_size if output.per == "case" else 1)]
-        total = np.zeros(self._shape(output), dtype=output.dtype)
-        at_once = max(_READ_BYTES // max(total.nbytes, 1), 1)
-        for first in range(0, used, at_once):
-            for entry in array[first : min(first + at_once, used)]:
-                total += entry
-        return total
+        if name not in self._sums:
+            self._sums[name] = _sum_in_order(array, used)
+        return self._sums[name].copy()
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.stage.outputs)
@@ -141,6 +136,7 @@ class RawStage(StageOutputs):
             shape=(stage.cases if by_case else stage.batches, *shape),
             chunks=tuple(max(size, 1) for size in (chunk, *blocks, *shape[len(blocks) :])),
             dtype=output.dtype,
+            compressors=ZstdCodec(level=1),  # As small as the default, in a third of the time.
             dimension_names=("case" if by_case else "batch", *output.dims),
             attributes={"units": output.units, "long_name": output.long_name, **attributes},
         )
@@ -152,7 +148,18 @@ class RawStage(StageOutputs):
 @lru_cache(maxsize=1024)
 def _open_array(store: Store, path: str, mode: str) -> Any:
     """An array's description never changes within one store, and reading it costs a round trip."""
-    return zarr.open_array(store.url, path=path, mode=mode, zarr_format=3)
+    array = zarr.open_array(store.url, path=path, mode=mode, zarr_format=3)
+    # To look for a chunk of zeros costs more than to write it.
+    return array.with_config({"write_empty_chunks": True})
+
+
+def _sum_in_order(array: Any, batches: int) -> np.ndarray:
+    total = np.zeros(array.shape[1:], dtype=array.dtype)
+    at_once = max(_READ_BYTES // max(total.nbytes, 1), 1)
+    for first in range(0, batches, at_once):
+        for entry in array[first : min(first + at_once, batches)]:
+            total += entry
+    return total
 
 
 def gather(store: Store, stages: Sequence[Stage]) -> Gathered:
@@ -168,28 +175,3 @@ def has_completed_work(store: Store) -> bool:
     files, path = file_system(store.url)
     with reaching(store.url):
         return any(f"/{COMPLETED}/c/" in name for name in files.find(f"{path}/raw"))
-
-
-def _gather_table(table: Table, texts: Any, batches: int) -> pd.DataFrame:
-    parts = [_from_json(table, "{}")]
-    for first in range(0, batches, _READ_TABLES):
-        read = texts[first : min(first + _READ_TABLES, batches)]
-        parts += [_from_json(table, text) for text in read if text != "{}"]
-        if table.summed_by:
-            parts = [pd.concat(parts).groupby(list(table.summed_by), as_index=False).sum()]
-    return pd.concat(parts, ignore_index=True)
-
-
-def _as_json(table: Table, columns: Mapping[str, Any]) -> str:
-    # The shortest decimal that reads back to the same double, many times faster than `json`.
-    lists = {name: np.asarray(columns[name], kind).tolist() for name, kind in table.columns.items()}
-    if not any(lists.values()):
-        return "{}"
-    return to_json(lists, inf_nan_mode="constants").decode()
-
-
-def _from_json(table: Table, text: str) -> pd.DataFrame:
-    columns = from_json(text)
-    return pd.DataFrame(
-        {name: np.array(columns.get(name, []), dtype) for name, dtype in table.columns.items()}
-    )

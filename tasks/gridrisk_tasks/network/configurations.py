@@ -67,7 +67,11 @@ class Configurations:
     def count(self) -> int:
         return self._starts[-1]
 
-    def at(self, number: int) -> Drawn:
+    def outages_of(self, number: int) -> list[int]:
+        return sorted(outage for outage, _ in self._choose(number)[1])
+
+    def _choose(self, number: int) -> tuple[_Block, list[tuple[int, int]]]:
+        """Its block, and each of its outages with its class."""
         position = bisect_right(self._starts, number) - 1
         block, rest = self._blocks[position], number - self._starts[position]
         chosen: list[tuple[int, int]] = []
@@ -75,6 +79,10 @@ class Configurations:
             members = self._classes[each]
             rest, rank = divmod(rest, comb(len(members), out))
             chosen += [(int(members[place]), each) for place in _unrank(rank, len(members), out)]
+        return block, chosen
+
+    def at(self, number: int) -> Drawn:
+        block, chosen = self._choose(number)
         on, outages = np.array(sorted(n for n, _ in chosen), dtype=np.int64), self.outages
         can_grow, failures_per_year = self._can_grow(block)
         already = sum(outages.failures_per_year[n] for n, each in chosen if each in can_grow)

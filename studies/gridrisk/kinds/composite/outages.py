@@ -25,7 +25,7 @@ class Outages:
 
     def label(self, number: int) -> str:
         """Such as `3-24:1 + 15-21:2`."""
-        on = self.configurations.at(number).outages
+        on = self.configurations.outages_of(number)
         return " + ".join(self.names[each] for each in on) or INTACT
 
 
