@@ -1,13 +1,14 @@
 """The kinds of study. A new one is a module that defines `KIND`, and a line in `KINDS`."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any
 
 import xarray as xr
 
 from gridrisk.inputs.reading import Reading
+from gridrisk.kinds.variables import Variable
 from gridrisk.options import StudyOptions
 from gridrisk.report.content import Report, Source
 from gridrisk.report.summary import Summary
@@ -47,6 +48,8 @@ class Kind:
     """What is likely wrong in the inputs, and is looked for only by `check`."""
     report: Callable[[Source], Report] | None = None
     """The answer, plots and tables of `report` and `export`. Without it, they are plain."""
+    variables: Mapping[str, Variable] = field(default_factory=dict)
+    """All that a result may hold, but for the `_stderr` beside a sampled one. For the manual."""
 
 
 def find_kind(name: str) -> Kind:

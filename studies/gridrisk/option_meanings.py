@@ -1,0 +1,21 @@
+"""The text under each field of an options model, for the manual's reference and for editors."""
+
+import ast
+import inspect
+from functools import cache
+from itertools import pairwise
+
+from pydantic import BaseModel
+
+
+@cache
+def meanings(model: type[BaseModel]) -> dict[str, str]:
+    """By field. Pydantic can read them too, but would spend 0.2 s on it in every process."""
+    found = {}
+    for each in reversed(model.__mro__[: model.__mro__.index(BaseModel)]):
+        (definition,) = ast.parse(inspect.getsource(each)).body
+        for above, below in pairwise(ast.iter_child_nodes(definition)):
+            match above, below:
+                case ast.AnnAssign(ast.Name(name)), ast.Expr(ast.Constant(str(text))):
+                    found[name] = " ".join(text.split())
+    return found
