@@ -161,4 +161,5 @@ def _table(headers: tuple[str, ...], rows: Iterable[tuple[str, ...]]) -> str:
 
 if __name__ == "__main__":
     for file_name, text in Reference().pages().items():
+        FOLDER.mkdir(exist_ok=True)
         (FOLDER / file_name).write_text(text, encoding="utf-8", newline="\n")
