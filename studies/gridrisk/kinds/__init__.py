@@ -19,10 +19,8 @@ KINDS = {
     "cascade": "gridrisk.kinds.cascade",
     "composite": "gridrisk.kinds.composite",
     "contingency": "gridrisk.kinds.contingency",
-    "expansion": "gridrisk.kinds.expansion",
     "outage-log": "gridrisk.kinds.outage_log",
     "protection": "gridrisk.kinds.protection",
-    "scheme-dispatch": "gridrisk.kinds.scheme_dispatch",
     "scheme-reliability": "gridrisk.kinds.scheme_reliability",
     "scheme-risk": "gridrisk.kinds.scheme_risk",
 }
