@@ -47,6 +47,14 @@ def _models_in(annotation: Any, step: str = "") -> Iterator[tuple[str, Model]]:
         yield from _models_in(each, step + ".NAME" * (get_origin(annotation) is dict))
 
 
+def choices_of(annotation: Any) -> Iterator[Any]:
+    if get_origin(annotation) is Literal:
+        yield from get_args(annotation)
+    else:
+        for each in get_args(annotation):
+            yield from choices_of(each)
+
+
 class Reference:
     """A table of options stands once: on its kind's page, or the shared one if several have it."""
 
