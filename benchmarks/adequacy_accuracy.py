@@ -77,7 +77,11 @@ def coverage():
 def under_a_scheme():
     with tempfile.TemporaryDirectory() as folder:
         result = run_adequacy(spur_study(Path(folder), THREE_STATES, line_outages=2), years=3000)
-    for name, failing in (("eue", 12), ("eue_without_schemes", 0), ("eue_unprotected", 20)):
+    for name, failing in (
+        ("eue", 12),
+        ("eue_with_perfect_operator", 0),
+        ("eue_without_schemes", 20),
+    ):
         yield name, f"{three_state_eue(failing, 2):,.0f}", shown(result, name)
 
 

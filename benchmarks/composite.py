@@ -23,7 +23,7 @@ def rows():
         partial(run, study()), *(partial(peer.solve, SINGLES, each) for each in AC_ALGORITHMS)
     )
     sweep = min(each[0] for each in sweeps)
-    assert result.configurations == 1 + len(SINGLES) and result.unsolved_configurations == 0
+    assert result.configurations == 1 + len(SINGLES) and result.diverged_configurations == 0
     # The peer finds no indices, so ours are checked against the exact program instead.
     at_top = result.sel(load_level=100)
     gap = abs(at_top.transmission_eue - at_top.check_transmission_eue)

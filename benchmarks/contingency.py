@@ -180,10 +180,10 @@ def by_size():
             assert peak < MOST_BYTES
             counts = (
                 result.sizes["bus"],
-                result.contingency_count,
-                result.islanded_count,
+                result.contingencies,
+                result.islanded_contingencies,
                 result.used_newton.sum(),
-                result.diverged_count,
+                result.diverged_contingencies,
             )
             work = f"`{name}`, {flow.upper()}, depth {depth}"
             yield work, *(f"{int(n):,}" for n in counts), f"{seconds:.0f}", f"{peak / 1e9:.2f}"

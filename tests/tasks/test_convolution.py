@@ -170,7 +170,7 @@ def test_joint_distribution_against_enumeration():
     assert band @ cell_mw / band.sum() == pytest.approx(mean_out_mw, rel=0.02)
 
 
-def mean_shed_mw(flows, units, load_mw=(1e4,), least_factor=0.0):
+def mean_shed_mw(flows, units, load_mw=(1e4,), min_factor=0.0):
     found = convolve_flows(flows, units, 4096)
     swing = flows.unit_factors * np.sqrt(units.variance_mw2)
     swing /= np.linalg.norm(swing, axis=1, keepdims=True)
@@ -179,7 +179,7 @@ def mean_shed_mw(flows, units, load_mw=(1e4,), least_factor=0.0):
         flows.unit_factors, flows.load_factors, swing @ swing.T,
     )  # fmt: skip
     remedies = shedding.Remedies(
-        units.capacity_mw, np.array(load_mw, float), np.zeros(len(load_mw), int), least_factor
+        units.capacity_mw, np.array(load_mw, float), np.zeros(len(load_mw), int), min_factor
     )
     slices, unrelieved = shedding.shed_overloads(overloads, remedies, shedding.rungs(1e-12))
     return slices.probability @ slices.shed_mw, unrelieved
@@ -206,4 +206,4 @@ def test_the_next_pair_takes_over_when_a_load_is_used_up():
 def test_an_overload_that_no_pair_relieves_is_reported_unless_a_least_factor_is_assumed():
     flows, units = directed([[0.2]], [20], [10], load_factors=[[0.2]]), unit_states([100], 0.1)
     assert mean_shed_mw(flows, units)[1] == pytest.approx([0.9], rel=0.01)
-    assert mean_shed_mw(flows, units, least_factor=0.5)[0] == pytest.approx(0.9 * 20, rel=0.01)
+    assert mean_shed_mw(flows, units, min_factor=0.5)[0] == pytest.approx(0.9 * 20, rel=0.01)

@@ -118,7 +118,7 @@ def test_the_sample_contingencies_are_studied(reference_data, tmp_path):
     result = run_inline(
         study, network__file=raw, contingency__contingencies=con, contingency__monitor=mon
     )
-    assert result.contingency_count == 8
+    assert result.contingencies == 8
     assert result.elements_out.sel(contingency="LOSE2LINESWE") == "152-3004:1 + 153-3006:1"
     notices = " ".join(result.attrs["notices"])
     assert "ADDLARGELOAD, LOSEEASTLOAD" in notices and "interface WEST, EAST" in notices

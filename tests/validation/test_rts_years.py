@@ -11,8 +11,8 @@ GENERATION_ONLY = [
     ({}, "1.368863", "9.394175", "1176.298"),
     ({"load__peak_mw": 3135}, "6.680513", "49.15401", "7326.63"),
     ({"load__peak_mw": 2394}, "0.047559", "0.293049", "26.667"),
-    ({"load__uncertainty": 0.02}, "1.451098", "10.019622", "1270.71"),
-    ({"load__uncertainty": 0.05}, "1.911288", "13.552291", "1842.09"),
+    ({"load__deviation": 0.02}, "1.451098", "10.019622", "1270.71"),
+    ({"load__deviation": 0.05}, "1.911288", "13.552291", "1842.09"),
 ]
 # Each index with its standard error. They leave out the transformers' taps.
 WITH_NETWORK = [
@@ -105,7 +105,7 @@ def test_rts_gmlc_from_its_folder(tmp_path, reference_data):
     assert_agrees(own, "eue", float(pras.eue), float(pras.eue_stderr))
     assert (
         run_adequacy(study_of(tmp_path, folder), years=3, **MORE_LOAD).cause_eue.sel(
-            cause="congestion"
+            cause="transmission"
         )
         > 0
     )

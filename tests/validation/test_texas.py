@@ -90,7 +90,7 @@ def test_screening_moves_the_indices_by_less_than_its_bound(some_outages):
     full = run_inline(
         "texas2000", open=overrides["composite.open"], screening=False, check_samples=0
     )
-    assert screened.separations > 0
+    assert screened.islanded_configurations > 0
     assert 0 < screened.screened_eue < 1e-3 * screened.transmission_eue[-1]
     for name in ("transmission_eue", "separation_eue", "bus_total_eue"):
         assert 0 < abs(screened[name] - full[name]).max() < screened.screened_eue

@@ -9,7 +9,7 @@ from gridrisk_tasks.adequacy.system import System
 
 MONTHS, HOURS = 12, 24
 TIMES = MONTHS * HOURS + MONTHS + HOURS
-CAUSES = ("generation", "island", "congestion", "scheme")
+CAUSES = ("generation", "separation", "transmission", "scheme")
 """The last is load that a protection scheme itself cuts."""
 DURATION_CLASSES_H = np.array([1, 2, 4, 8, 12, 24, 48, 168, np.inf])
 SIZE_CLASSES = np.array([1, 10, 30, 100, 300, 1000, 3000, 10_000, 100_000, np.inf])

@@ -32,7 +32,7 @@ _FIRST_SIEVE = 1e-3
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ConvolutionSettings:
     points: int
-    least_factor: float
+    min_factor: float
     screens: bool
     """Whether bounds spare the flows that are below the floor from being convolved."""
     intact: IntactJoints | None = None
@@ -67,7 +67,7 @@ def assess_by_convolution(
     """What shedding adds over all unit states. Overloads rarer than `floor` are passed over."""
     island = configuration.island
     flows, found, screened = _likely_overloads(configuration, settings, floor)
-    slices, unrelieved = relieve(flows, found, island, floor, settings.least_factor)
+    slices, unrelieved = relieve(flows, found, island, floor, settings.min_factor)
     added, flow_eue = _unserved(island, supply, flows, found, slices, settings)
     mean_mw = slices.probability * slices.shed_mw
     excess_mw = slices.level_mw - flows.rating_mw[slices.flow]

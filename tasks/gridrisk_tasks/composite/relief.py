@@ -15,7 +15,7 @@ def relieve(
     found: FlowDistributions,
     island: Island,
     floor: float,
-    least_factor: float,
+    min_factor: float,
 ) -> tuple[shedding.Slices, Floats]:
     units = island.units
     swing_mw = flows.unit_factors * np.sqrt(units.variance_mw2)
@@ -34,6 +34,6 @@ def relieve(
         capacity_mw=units.capacity_mw - units.least_lost_mw,
         load_mw=island.load_share * (units.installed_mw - units.mean_lost_mw.sum()),
         load_area=island.load_area,
-        least_factor=least_factor,
+        min_factor=min_factor,
     )
     return shedding.shed_overloads(overloads, remedies, shedding.rungs(floor))

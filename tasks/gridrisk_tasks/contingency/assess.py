@@ -49,10 +49,10 @@ class Assessment:
 
 
 class Assessor:
-    def __init__(self, solver: OutageSolver, limits: Limits, least_worsening: float = 0) -> None:
+    def __init__(self, solver: OutageSolver, limits: Limits, min_worsening: float = 0) -> None:
         network = solver.islander.network
         self.solver, self.intact = solver, solver.solve(Outages.of([[]]))
-        self.monitor = Monitor(limits, self.intact, least_worsening)
+        self.monitor = Monitor(limits, self.intact, min_worsening)
         groups = _BUS_VALUES_AT_ONCE // (LANES * len(network.buses))
         self.cases_at_once = LANES * int(np.clip(groups, 1, _MOST_GROUPS_AT_ONCE))
 

@@ -82,9 +82,9 @@ class Violations(Columns):
 
 class Monitor:
     def __init__(
-        self, limits: Limits, intact: OutageFlows | None = None, least_worsening: float = 0
+        self, limits: Limits, intact: OutageFlows | None = None, min_worsening: float = 0
     ) -> None:
-        """What `intact` violates counts again only if its severity grows by `least_worsening`."""
+        """What `intact` violates counts again only if its severity grows by `min_worsening`."""
         branches, buses = len(limits.rating_mva), len(limits.min_voltage_pu)
         self.first = np.cumsum([0, branches, buses, buses])
         """The first gauge of each `Breach`."""
@@ -96,7 +96,7 @@ class Monitor:
         self.gauges = Gauges(np.hstack([per_mva, -watched, watched]), limit, weight, trigger)
         if intact is not None:
             reading = self.readings(intact)[0]
-            worsened = reading + max(least_worsening, NEGLIGIBLE) / weight
+            worsened = reading + max(min_worsening, NEGLIGIBLE) / weight
             np.copyto(trigger, worsened, where=reading > trigger)
 
     def readings(self, flows: OutageFlows) -> Floats:

@@ -11,15 +11,13 @@ from gridrisk_tasks.contingency.limits import Watch
 from gridrisk_tasks.contingency.outages import Outages
 from gridrisk_tasks.status import Status
 
-TOTALS = (
-    "contingency_count",
-    "islanded_count",
-    "diverged_count",
-    "violating_count",
-    "total_risk",
-    "expected_lost_load_mw",
-    "unsolved_probability",
+COUNTS = (
+    "contingencies",
+    "islanded_contingencies",
+    "diverged_contingencies",
+    "violating_contingencies",
 )
+TOTALS = (*COUNTS, "total_risk", "expected_lost_load_mw", "diverged_probability")
 _PAIR_BASE = 2**31
 _PAIRS_AT_ONCE = 2**14
 

@@ -45,14 +45,14 @@ class Progress(NamedTuple):
 
 
 @inner_kernel
-def choose_pair(overloads: Overloads, progress: Progress, flow: int, least_factor: float) -> None:
+def choose_pair(overloads: Overloads, progress: Progress, flow: int, min_factor: float) -> None:
     """The top of the load-shedding table, among what is left."""
     units, loads = overloads.unit_factors[flow], overloads.load_factors[flow]
     unit = _best(units, 1.0, progress.unit_left_mw[flow])
     load = _best(loads, -1.0, progress.load_left_mw[flow])
     progress.unit[flow], progress.load[flow] = max(unit, 0), max(load, 0)
     progress.factor[flow] = (
-        max(units[unit] - loads[load], least_factor) if min(unit, load) >= 0 else 0
+        max(units[unit] - loads[load], min_factor) if min(unit, load) >= 0 else 0
     )
 
 

@@ -39,7 +39,7 @@ class Remedies(NamedTuple):
     capacity_mw: Floats
     load_mw: Floats
     load_area: Ints
-    least_factor: float
+    min_factor: float
     """A pair's factor is taken to be at least this."""
 
 
@@ -138,7 +138,7 @@ def _begin(overloads: Overloads, remedies: Remedies) -> Progress:
             progress.unit_left_mw[flow, unit] = remedies.capacity_mw[unit]
         for load in range(len(remedies.load_mw)):
             progress.load_left_mw[flow, load] = remedies.load_mw[load]
-        choose_pair(overloads, progress, flow, remedies.least_factor)
+        choose_pair(overloads, progress, flow, remedies.min_factor)
     return progress
 
 
@@ -192,4 +192,4 @@ def _apply(overloads: Overloads, remedies: Remedies, progress: Progress, piece: 
         progress.load_left_mw[flow, load] -= shed_mw
         unit_left_mw = progress.unit_left_mw[flow, progress.unit[flow]]
         if min(unit_left_mw, progress.load_left_mw[flow, progress.load[flow]]) <= USED_UP_MW:
-            choose_pair(overloads, progress, flow, remedies.least_factor)
+            choose_pair(overloads, progress, flow, remedies.min_factor)

@@ -154,7 +154,7 @@ def test_maintenance_weather_years_uncertainty_and_demand_response(tmp_path, met
         flow="none",
         method=method,
         years=20_000,
-        load__uncertainty=0.05,
+        load__deviation=0.05,
         plants={"wind": {"bus": 2, "capacity_mw": 30, "forced_outage_rate": 0.05}},
         demand_response={"mill": {"bus": 2, "power_mw": 5}},
     )

@@ -61,7 +61,7 @@ def test_each_bus_sheds_its_most_even_share_of_the_least(tmp_path, flow, has_ext
             if name in found
         )
         assert blamed == pytest.approx(found["cause_eue"][2], abs=1e-6)
-        assert found["branch_island_eue"].sum() == pytest.approx(found["cause_eue"][1])
+        assert found["branch_separation_eue"].sum() == pytest.approx(found["cause_eue"][1])
         causes += found["cause_eue"] > 0
     assert causes[0] and causes[2] and (causes[1] or has_extras)
 

@@ -222,5 +222,5 @@ def test_bus_figures_are_unique_on_a_large_stressed_grid(tmp_path, case, rating_
     }
     options["reliability__typical_unit_rate"] = 0.1
     screened, solved = (run_adequacy(study, screening=each, **options) for each in (True, False))
-    assert screened.cause_eue.sel(cause="congestion") > 1
+    assert screened.cause_eue.sel(cause="transmission") > 1
     np.testing.assert_allclose(screened.bus_eue, solved.bus_eue, atol=1e-3)

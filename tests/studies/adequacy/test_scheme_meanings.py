@@ -25,7 +25,8 @@ def test_the_next_scheme_finds_a_unit_where_it_was_run_back_to(tmp_path):
     trigger = "9.99 < output(3) < 10.01"
     actions = {{ shed = 2, mw = 7 }}
     restore_h = 0.01"""
-    first, second = run_adequacy(spur_study(tmp_path, scheme), years=1).scheme_operations.values
+    result = run_adequacy(spur_study(tmp_path, scheme), years=1)
+    first, second = result.scheme_mode_frequency.sel(mode="works").values
     assert first == second > 10
 
 
@@ -44,7 +45,8 @@ def test_a_part_of_a_trigger_that_held_before_does_not_hide_the_rest(tmp_path):
     trigger = "flow(1-2) > 50"
     actions = { shed = 2, mw = 7 }
     restore_h = 0.01"""
-    first, second = run_adequacy(spur_study(tmp_path, scheme), years=1).scheme_operations.values
+    result = run_adequacy(spur_study(tmp_path, scheme), years=1)
+    first, second = result.scheme_mode_frequency.sel(mode="works").values
     assert first > 10
     assert second == 0
 

@@ -42,12 +42,12 @@ def three_state_eue(calls_failing, line_outages):
 def test_a_line_under_a_scheme_has_the_three_states(tmp_path):
     result = run_adequacy(spur_study(tmp_path, THREE_STATES, line_outages=2), years=150)
     assert_agrees(result, "eue", three_state_eue(0.6 * 20, 2))
-    assert_agrees(result, "eue_without_schemes", three_state_eue(0, 2))
+    assert_agrees(result, "eue_with_perfect_operator", three_state_eue(0, 2))
     assert_agrees(result, "eue_added_by_schemes", three_state_eue(12, 2) - three_state_eue(0, 2))
-    assert_agrees(result, "eue_unprotected", three_state_eue(20, 2))
+    assert_agrees(result, "eue_without_schemes", three_state_eue(20, 2))
     assert_agrees(result, "lolf", 12 + 2)
-    assert_agrees(result, "scheme_failures", 12)
-    assert_agrees(result, "scheme_operations", 8)
+    assert_agrees(result.sel(mode="fails"), "scheme_mode_frequency", 12)
+    assert_agrees(result.sel(mode="works"), "scheme_mode_frequency", 8)
     assert "so they save" in summary_text(result)
 
 
@@ -57,7 +57,7 @@ def test_a_line_under_a_scheme_has_the_three_states(tmp_path):
         ('{ trip = "3:1" }', 20, "generation"),
         ('{ run_back = "3:1", to_mw = 5 }', 15, "generation"),
         ("{ shed = 2, share = 0.3 }", 30, "scheme"),
-        ('{ open = "1-2" }', 100, "island"),
+        ('{ open = "1-2" }', 100, "separation"),
     ],
 )
 def test_each_action_costs_its_load_until_it_is_restored(tmp_path, action, lost_mw, cause):
@@ -68,11 +68,11 @@ def test_each_action_costs_its_load_until_it_is_restored(tmp_path, action, lost_
     unbidden_restore_h = 4"""
     result = run_adequacy(spur_study(tmp_path, scheme, calls=0, capacity=80), years=50)
     assert_agrees(result, "lolh", 40)
-    assert_agrees(result, "scheme_unbidden", 10)
+    assert_agrees(result.sel(mode="unbidden"), "scheme_mode_frequency", 10)
     # A second cut may come on top of the first.
     assert float(result.eue / result.lolh) == pytest.approx(lost_mw, rel=0.01)
     assert result.cause_eue.sel(cause=cause) == pytest.approx(float(result.eue))
-    assert result.eue_without_schemes == 0
+    assert result.eue_with_perfect_operator == 0
 
 
 def test_arming_and_a_measured_trigger_follow_the_load_of_the_hour(tmp_path):
@@ -84,9 +84,9 @@ def test_arming_and_a_measured_trigger_follow_the_load_of_the_hour(tmp_path):
     study = spur_study(tmp_path, scheme, calls=400)
     (tmp_path / "load.csv").write_text(column("per_unit", [1, 0.65, 0.5, 1] * 30))
     result = run_adequacy(study, years=200, load__profile="load.csv")
-    assert_agrees(result, "scheme_operations", 400 * 120 / HOURS / 2)
+    assert_agrees(result.sel(mode="works"), "scheme_mode_frequency", 400 * 120 / HOURS / 2)
     unarmed = run_adequacy(study, years=20, schemes__a__armed="load(2) > 101")
-    assert unarmed.scheme_operations == 0
+    assert not unarmed.scheme_mode_frequency.any()
 
 
 def test_one_scheme_calls_another(tmp_path):
@@ -96,7 +96,7 @@ def test_one_scheme_calls_another(tmp_path):
     actions = {{ shed = 2, mw = 7 }}
     restore_h = 0.01"""
     result = run_adequacy(spur_study(tmp_path, scheme), years=5)
-    first, second = result.scheme_operations.values
+    first, second = result.scheme_mode_frequency.sel(mode="works").values
     assert first == second > 10
     assert float(result.eue / result.lolh) == pytest.approx(7)
 
@@ -124,7 +124,7 @@ def test_screening_and_a_scheme_that_never_arms_change_nothing(tmp_path):
     for name in ("bus_eue", "bus_lolh", "cause_eue"):
         np.testing.assert_allclose(screened[name], solved[name], atol=1e-5)
     assert screened.cause_eue.sum() == pytest.approx(float(screened.eue))
-    assert screened.eue_without_schemes == pytest.approx(float(plain.eue))
+    assert screened.eue_with_perfect_operator == pytest.approx(float(plain.eue))
     assert (run(RTS_SCHEME | {"armed": False}).bus_eue == plain.bus_eue).all()
 
 

@@ -34,7 +34,7 @@ def test_a_battery_is_bound_by_its_power_its_energy_and_what_it_can_recharge(run
     assert result.lolf_by_duration.sel(duration_h=[1, 4]).values.tolist() == [1, 1]
     assert result.lolf_by_peak.sel(peak_mw=[10, 30]).values.tolist() == [1, 1]
     assert result.lolf_by_energy.sel(energy_mwh=30) == 2
-    assert float(result.event_energy_mwh) == pytest.approx(25)
+    assert float(result.loss_unserved_mwh) == pytest.approx(25)
 
 
 def test_the_store_that_would_last_longest_gives_first(run):
@@ -44,7 +44,7 @@ def test_the_store_that_would_last_longest_gives_first(run):
 
 
 def test_a_reservoir_fills_from_its_inflow_and_leaks(run):
-    lake = {**BATTERY, "initial_share": 0, "inflow": "river", "loss_per_hour": 0.5}
+    lake = {**BATTERY, "initial_share": 0, "inflow": "river", "loss_per_h": 0.5}
     result = run([50, 50, 130, 130], column("river MW", [8, 12, 3, 0]), storage={"lake": lake})
     np.testing.assert_allclose(
         result.hour_eue[:4], [0, 0, 30 - 3 - (8 / 2 + 12) / 2, 30], atol=1e-6

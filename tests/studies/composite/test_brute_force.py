@@ -157,7 +157,7 @@ def test_an_idle_tie_between_areas_that_a_dc_link_joins_is_not_missed(tmp_path):
     }
     study = write_study(tmp_path, case, units="bus,FOR\n1,0\n2,0\n")
     result = run_inline(study, flow="dc", load_scaling="area")
-    assert result.separations == 1
+    assert result.islanded_configurations == 1
     assert result.separation_eue.values == pytest.approx(0, abs=1e-12)
 
 

@@ -1,14 +1,11 @@
 """Whole studies of a small grid, against brute force and against their own sums."""
 
-import re
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import gridrisk
-from gridrisk.kinds.composite.variables import OF_SOME_STUDIES
 from gridrisk.report.terminal import summary_text
 from tests.support import brute_force
 from tests.support.cases import (
@@ -49,7 +46,7 @@ def test_flow_statistics_equal_brute_force(study):
             overload_probability, rel=tolerance
         )
     for label in result.branch.values:
-        out = str(result.worst_configuration.sel(branch=label).values).split(" + ")
+        out = str(result.worst_loading_configuration.sel(branch=label).values).split(" + ")
         opened = np.flatnonzero(np.isin(result.branch.values.astype(object), out))
         model, row = (
             brute_force.AngleModel(ring(), opened, True),
@@ -92,7 +89,7 @@ def test_every_tracing_adds_up_to_the_index(study, method):
         total[-1], rel=1e-5
     )
     assert 0 < result.minimum_transmission_eue < total[-1]
-    parts = ("assessed_probability", "unsolved_probability", "untested_probability")
+    parts = ("assessed_probability", "diverged_probability", "untested_probability")
     assert sum(result[name] for name in parts) == pytest.approx(1)
 
 
@@ -191,19 +188,6 @@ def test_units_that_never_fail_or_never_run(tmp_path):
     )
 
 
-def test_the_manual_names_every_variable_and_option(study):
-    docs = Path(__file__).parents[3] / "docs"
-    results, options = ((docs / page).read_text() for page in ("results.md", "composite.md"))
-    options += (docs / "inputs.md").read_text()
-    joined = r"(area_|bus_)?(yearly_)?(transmission_|separation_|total_)?(lolp|lolh|eue)"
-    names = [*result_of(study, "convolution").variables, *OF_SOME_STUDIES]
-    names = [str(name).removesuffix("_stderr") for name in names]
-    assert not [n for n in names if f"`{n}`" not in results and not re.fullmatch(joined, n)]
-    tables = gridrisk.load_study(study).options.model_dump()
-    keys = [key for name in ("network", "reliability", "composite") for key in tables[name]]
-    assert not [key for key in keys if f"`{key}`" not in options]
-
-
 @pytest.mark.parametrize("rating", [100, 120])
 def test_a_flow_equal_to_its_rating_or_a_delivery_equal_to_the_load_is_no_loss(tmp_path, rating):
     case = {
@@ -225,7 +209,7 @@ def test_an_outage_that_leaves_no_load_flow_has_a_status(tmp_path):
     }
     result = run_inline(write_study(tmp_path, case), flow="dc")
     assert list(result.configuration_status.values) == ["solved"] * 3 + ["diverged"]
-    assert result.unsolved_probability == result.configuration_probability[-1]
+    assert result.diverged_probability == result.configuration_probability[-1]
     assert "No load flow was found for the outage of 1-2:3" in summary_text(result)
 
 

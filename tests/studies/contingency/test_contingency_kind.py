@@ -91,12 +91,12 @@ def test_ratings_apart_for_normal_and_emergency_states(study):
         assert f"With no rating {name}, 1 of 3 branches cannot overload." in result.attrs["notices"]
 
 
-@pytest.mark.parametrize(("least_worsening", "violating"), [(83, 3), (84, 0)])
-def test_an_intact_violation_counts_again_only_if_it_worsens(study, least_worsening, violating):
+@pytest.mark.parametrize(("min_worsening", "violating"), [(83, 3), (84, 0)])
+def test_an_intact_violation_counts_again_only_if_it_worsens(study, min_worsening, violating):
     result = run(
-        study(three_lines(300), flow="dc", elements="branches", least_worsening=least_worsening)
+        study(three_lines(300), flow="dc", elements="branches", min_worsening=min_worsening)
     )
-    assert result.violating_count == violating
+    assert result.violating_contingencies == violating
     assert result.max_loading.values == pytest.approx([250, 250, 250])
 
 
@@ -121,7 +121,7 @@ def test_voltage_limits_and_divergence(study):
     assert list(found.violation_kind) == ["low voltage"] * 2
     assert list(found.violation_voltage_pu) == pytest.approx([intact, after])
     assert list(found.violation_severity) == pytest.approx([950 - 1e3 * intact, 900 - 1e3 * after])
-    assert result.unsolved_probability == pytest.approx(3 * 4 / 8764)
+    assert result.diverged_probability == pytest.approx(3 * 4 / 8764)
     assert any("No load flow was found for 3 outages" in x for x in result.attrs["notices"])
 
 
@@ -150,19 +150,25 @@ def test_a_shortlist_of_pairs_keeps_the_totals_of_all(study, monkeypatch, flow):
     singles = [label for label in whole.contingency.values if " + " not in label]
     pairs = [" + ".join(each) for each in itertools.combinations(singles, 2)]
     assert list(whole.contingency.values) == singles + pairs
-    assert whole.contingency_count == len(singles + pairs)
+    assert whole.contingencies == len(singles + pairs)
     assert whole.total_risk == pytest.approx(float(whole.risk.sum()))
-    assert whole.violating_count == (whole.severity > 0).sum() > 20
-    assert whole.islanded_count == (whole.status == "islanded").sum()
+    assert whole.violating_contingencies == (whole.severity > 0).sum() > 20
+    assert whole.islanded_contingencies == (whole.status == "islanded").sum()
     assert whole.expected_lost_load_mw == pytest.approx(
         float(whole.lost_load_mw @ whole.probability)
     )
     assert whole.highest_loading == pytest.approx(float(whole.max_loading.max()), abs=1e-3)
 
     monkeypatch.setattr(pair_stages, "_tiling", lambda _: (10, 6, 2))
-    short = run(study(random_case(2), detailed_pairs=12, keep_flows=True, **options))
+    short = run(study(random_case(2), listed_pairs=12, keep_flows=True, **options))
     assert short.sizes["contingency"] == len(singles) + 12
-    for name in ("total_risk", "violating_count", "worst_loading", "branch_risk", "bus_risk"):
+    for name in (
+        "total_risk",
+        "violating_contingencies",
+        "worst_loading",
+        "branch_risk",
+        "bus_risk",
+    ):
         xr.testing.assert_allclose(short[name], whole[name])
     xr.testing.assert_allclose(short.severity, whole.severity.sel(contingency=short.contingency))
     for name in ("severity", "risk"):
@@ -172,17 +178,15 @@ def test_a_shortlist_of_pairs_keeps_the_totals_of_all(study, monkeypatch, flow):
 
 def test_no_pair_is_listed_if_none_does_harm(study):
     case = three_lines(10, [99] * 4)
-    result = run(
-        study(case, outage_depth=2, elements="branches", detailed_pairs=2, keep_flows=True)
-    )
-    assert (result.sizes["contingency"], result.contingency_count) == (4, 10)
+    result = run(study(case, outage_depth=2, elements="branches", listed_pairs=2, keep_flows=True))
+    assert (result.sizes["contingency"], result.contingencies) == (4, 10)
     assert result.flow_mw.notnull().all()
 
 
 def test_choosing_what_fails_and_what_is_watched(study):
     trip = {"areas": 1, "min_mw": 75, "units": "40", "exclude": "10:1"}
-    watched = {"monitor": {"branches": "30-40"}, "min_voltage_pu": 1.05, "least_worsening": 0}
-    result = run(study(open={"max_kv": 115}, trip=trip, detailed_violations=1, **watched))
+    watched = {"monitor": {"branches": "30-40"}, "min_voltage_pu": 1.05, "min_worsening": 0}
+    result = run(study(open={"max_kv": 115}, trip=trip, listed_violations=1, **watched))
     assert list(result.contingency.values) == ["40-50:1", "10:2", "40:1"]
     assert set(result.max_loading_branch.values) == {"30-40:1"}
     assert set(result.violation_element.values) <= {"30-40:1", "30", "40"}

@@ -30,7 +30,7 @@ def test_its_outage_alone_or_in_a_pair_is_the_network_without_it(tmp_path, flow)
     study = write_raw_study(tmp_path, options=options, r_csv=RATES)
     found = run_inline(study, reliability__branches="r.csv")
     without = run_inline(study, network__remove_branches=TRANSFORMER, contingency__outage_depth=1)
-    assert found.contingency_count == 12 + 66
+    assert found.contingencies == 12 + 66
     alone = found.sel(contingency=TRANSFORMER)
     assert (alone.status, alone.probability) == ("solved", pytest.approx(1000 / 9760))
     assert alone.flow_mw.values == pytest.approx([*without.base_flow_mw.values, 0, 0, 0], abs=1e-5)

@@ -39,7 +39,7 @@ def test_a_chain_of_schemes_ends_where_pypower_does(tmp_path, flow, mvar):
     assert own.scheme_acted.values.tolist() == [True, True, False]
     names = ("tripped_mw", "run_back_mw", "shed_mw", "lost_load_mw")
     assert [own[name] for name in names] == pytest.approx([50, 35, 100, 100])
-    assert result.scheme_operations.values.tolist() == [2, 1, 0]
+    assert result.scheme_contingencies.values.tolist() == [2, 1, 0]
     assert next(scheme_tables(result)).rows.contingency.size == 2
     assert "overtaken acts in 0 outages" in summarise(result)[-2]
 

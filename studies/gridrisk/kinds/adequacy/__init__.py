@@ -7,6 +7,7 @@ from gridrisk.kinds.adequacy.plan import plan
 from gridrisk.kinds.adequacy.reduce import reduce
 from gridrisk.kinds.adequacy.report import report
 from gridrisk.kinds.adequacy.summary import summarise
+from gridrisk.kinds.adequacy.variables import VARIABLES
 
 KIND = Kind(
     options=AdequacyStudy,
@@ -17,4 +18,5 @@ KIND = Kind(
     summarise=summarise,
     warn=warn,
     report=report,
+    variables=VARIABLES,
 )

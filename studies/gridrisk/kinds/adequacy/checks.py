@@ -32,7 +32,7 @@ def check_method(
         if options.weather and options.flow != "none":
             refuse("adequacy.weather", 'needs the order of hours. Use method = "sequential".')
     tables = (study.load.profile, options.series, options.rate_factors)
-    if year.step_h != 1 and (any(tables) or any(s.loss_per_hour for s in options.storage.values())):
+    if year.step_h != 1 and (any(tables) or any(s.loss_per_h for s in options.storage.values())):
         refuse("network.file", f"has steps of {year.step_h:g} h, so hourly data cannot be added.")
     for label in study.network.rerate_units if year.stores else ():
         if any(each.name == label and each.store for each in fleet):

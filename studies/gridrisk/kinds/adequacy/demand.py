@@ -59,8 +59,8 @@ def load_demand(
         area=network.bus_area_index[buses],
         forecast_mw=timeline.varying(followed[buses].tolist(), share[buses]),
         flat_mw=flat_mw[buses],
-        scales=1 + options.uncertainty * _STEPS if options.uncertainty else np.ones(1),
-        scale_chance=_STEP_CHANCES if options.uncertainty else np.ones(1),
+        scales=1 + options.deviation * _STEPS if options.deviation else np.ones(1),
+        scale_chance=_STEP_CHANCES if options.deviation else np.ones(1),
     )
 
 

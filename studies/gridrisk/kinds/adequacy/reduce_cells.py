@@ -61,7 +61,7 @@ def by_cell(inputs: AdequacyInputs, vector: Floats) -> dict[str, Any]:
             values[f"{noun}_eue"] = vector[cells.block("limit_eue")][own]
             values[f"{noun}_rating_value"] = vector[cells.block("limit_value")][own]
     if len(inputs.network.branches):
-        values["branch_island_eue"] = vector[cells.block("opened_eue")]
+        values["branch_separation_eue"] = vector[cells.block("opened_eue")]
         values["unrelieved_h"] = vector[cells.unrelieved]
     return values
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import xarray as xr
 
 from gridrisk.kinds.adequacy.report_plots import plots, seen_quantiles
-from gridrisk.kinds.adequacy.summary import summarise
+from gridrisk.kinds.adequacy.summary import MODES, by_mode, summarise
 from gridrisk.report.content import Report, Source, Table, has, paragraphs, tabulate
 from gridrisk.report.summary import shown
 
@@ -73,10 +73,9 @@ def _tables(result: xr.Dataset) -> Iterator[Table]:
     yield tabulate(result, "system", "Lost load in a year", _INDICES | bounds)
     if has(result, "credited_mw"):
         yield tabulate(result, "credit", "Capacity credit", _CREDIT)
-    if has(result, "scheme_operations"):
-        counts = {"scheme": "Scheme", "scheme_operations": "Works", "scheme_failures": "Fails"}
-        counts["scheme_unbidden"] = "Acts unbidden"
-        yield tabulate(result, "schemes", "What each scheme does in a year", counts)
+    if has(result, "scheme_mode_frequency"):
+        modes = {"scheme": "Scheme"} | MODES
+        yield tabulate(by_mode(result), "schemes", "What each scheme does in a year", modes)
     if not result.lolh > 0:
         return  # The rest would be zeros.
     areas = {"area": "Area"} | _indices("area")
@@ -101,7 +100,7 @@ def _network_tables(result: xr.Dataset) -> Iterator[Table]:
             headings = {
                 noun: noun.capitalize(),
                 f"{noun}_eue": "EUE by its limit",
-                f"{noun}_island_eue": "EUE by islands",
+                f"{noun}_separation_eue": "EUE by islands",
                 f"{noun}_rating_value": "Saved by one more MW",
             }
             title = f"{name.capitalize()}, by the unserved energy that their limits cause"

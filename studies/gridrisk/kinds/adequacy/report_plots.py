@@ -23,7 +23,7 @@ def plots(result: xr.Dataset) -> Iterator[Plot]:
     if result.eue > 0:
         yield _month_by_hour(result)
     if has(result, "branch_eue") and result.attrs.get("flow") != "none":
-        caused = (result.branch_eue + result.branch_island_eue).to_series()
+        caused = (result.branch_eue + result.branch_separation_eue).to_series()
         yield grid_diagram(
             Shading(caused, "Branch: EUE by its limit or by islands, MWh a year"),
             Shading(result.bus_eue.to_series(), f"Bus: {_EUE}"),

@@ -21,12 +21,11 @@ from gridrisk_tasks.schemes.expressions import Sort
 
 _COMPARED = ("lolh", "eue")
 _COMPARISONS = (
-    "{}_without_schemes",
+    "{}_with_perfect_operator",
     "{}_added_by_schemes",
-    "{}_unprotected",
+    "{}_without_schemes",
     "{}_saved_by_schemes",
 )
-_COUNTS = ("scheme_operations", "scheme_failures", "scheme_unbidden")
 OUTPUTS = {
     "scheme_comparisons": Array(
         ("scheme_power", "comparison", "compared"), "1", "sums and sums of squares", per="sum"
@@ -123,8 +122,11 @@ def scheme_figures(schemes: Sequence[Scheme], stage: Any, years: int) -> dict[st
         return Estimate(total / years, np.sqrt(spread / years))
 
     compared, counts = (stage[name] for name in OUTPUTS)
-    values: dict[str, Any] = {"scheme": np.array([each.name for each in schemes], dtype=object)}
-    values |= {name: mean(*counts[..., at]) for at, name in enumerate(_COUNTS)}
+    values: dict[str, Any] = {
+        "scheme": [each.name for each in schemes],
+        "mode": [each.name.lower() for each in EFFECTS],
+        "scheme_mode_frequency": mean(*counts),
+    }
     for row, form in enumerate(_COMPARISONS[: 4 if any(map(_has_extras, schemes)) else 2]):
         values |= {form.format(n): mean(*compared[:, row, at]) for at, n in enumerate(_COMPARED)}
     return values

@@ -21,7 +21,7 @@ def storage_of(name: str, storage: Storage, inflow_mw: Hourly) -> Store:
             Rating.ENERGY_MWH: storage.energy_mwh,
             Rating.INFLOW_MW: inflow_mw,
             Rating.CHARGE_EFFICIENCY: storage.efficiency,
-            Rating.KEPT_PER_STEP: 1 - storage.loss_per_hour,
+            Rating.KEPT_PER_STEP: 1 - storage.loss_per_h,
         },
         initial_mwh=storage.initial_share * storage.energy_mwh,
     )

@@ -6,8 +6,10 @@ import numpy as np
 import xarray as xr
 
 from gridrisk.errors import counted
+from gridrisk.queries.figures import STDERR
 from gridrisk.report.summary import Summary, SummaryTable, figure, shown
 
+MODES = {"works": "Works", "fails": "Fails", "unbidden": "Acts unbidden"}
 _MOST_ROWS, _MOST_AREAS = 5, 12
 _FLOWS = {"dc": "DC flow", "transport": "Transport flow", "none": "Generation alone"}
 _NONE_SEEN = "No loss of load was seen. With 95 % confidence"
@@ -20,8 +22,8 @@ _COLUMNS = {
 }
 _CAUSES = {
     "generation": "too little generation",
-    "island": "islands",
-    "congestion": "congestion",
+    "separation": "islands",
+    "transmission": "overloads",
     "scheme": "load that schemes cut",
 }
 
@@ -120,8 +122,8 @@ def _spread(result: xr.Dataset) -> list[str]:
         )
     if result.lolf > 0:
         lines.append(
-            f"An event lasts {shown(result, 'event_duration_h')} h and takes "
-            f"{shown(result, 'event_energy_mwh')} MWh on average."
+            f"A loss of load lasts {shown(result, 'loss_duration_h')} h and takes "
+            f"{shown(result, 'loss_unserved_mwh')} MWh on average."
         )
     return lines
 
@@ -151,10 +153,10 @@ def _worst_buses(result: xr.Dataset) -> Summary:
 def _worst_limits(result: xr.Dataset) -> Summary:
     rows = []
     for noun in (noun for noun in ("branch", "interface", "link") if noun in result.dims):
-        total = result[f"{noun}_eue"] + (result.branch_island_eue if noun == "branch" else 0)
+        total = result[f"{noun}_eue"] + (result.branch_separation_eue if noun == "branch" else 0)
         for at in _largest(total):
             own = result.isel({noun: at})
-            island = shown(own, "branch_island_eue") if noun == "branch" else ""
+            island = shown(own, "branch_separation_eue") if noun == "branch" else ""
             cells = (shown(own, f"{noun}_eue"), island, shown(own, f"{noun}_rating_value"))
             rows.append((-float(total[at]), own[noun].item(), *cells))
     table = SummaryTable(
@@ -193,19 +195,30 @@ def _schemes(result: xr.Dataset) -> Summary:
     if "scheme" not in result.dims:
         return []
     told = (
-        f"If no scheme were needed, EUE would be {shown(result, 'eue_without_schemes')} MWh. What "
-        f"they do and fail to do adds {shown(result, 'eue_added_by_schemes')}."
+        f"If no scheme were needed, EUE would be {shown(result, 'eue_with_perfect_operator')} MWh. "
+        f"What they do and fail to do adds {shown(result, 'eue_added_by_schemes')}."
     )
-    if "eue_unprotected" in result:
+    if "eue_without_schemes" in result:
         told += (
-            f"\nIf every call failed, it would be {shown(result, 'eue_unprotected')} MWh, so they "
-            f"save {shown(result, 'eue_saved_by_schemes')}."
+            f"\nIf every call failed, it would be {shown(result, 'eue_without_schemes')} MWh, "
+            f"so they save {shown(result, 'eue_saved_by_schemes')}."
         )
-    names = ("scheme_operations", "scheme_failures", "scheme_unbidden")
-    rows = [result.isel(scheme=at) for at in range(result.sizes["scheme"])]
+    modes = by_mode(result)
+    rows = [modes.isel(scheme=at) for at in range(result.sizes["scheme"])]
     table = SummaryTable(
         title="What each scheme does in a year",
-        headers=("Scheme", "Works", "Fails", "Acts unbidden"),
-        rows=[(row.scheme.item(), *(shown(row, name) for name in names)) for row in rows],
+        headers=("Scheme", *MODES.values()),
+        rows=[(row.scheme.item(), *(shown(row, mode) for mode in MODES)) for row in rows],
     )
     return [told, table]
+
+
+def by_mode(result: xr.Dataset) -> xr.Dataset:
+    """`scheme_mode_frequency` as a variable for each mode, with its error."""
+    return xr.Dataset(
+        {
+            mode + ending: result[f"scheme_mode_frequency{ending}"].sel(mode=mode, drop=True)
+            for mode in MODES
+            for ending in ("", STDERR)
+        }
+    )

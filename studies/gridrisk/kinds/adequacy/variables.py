@@ -16,10 +16,10 @@ _INDICES = {
 }
 _BY_TIME = {name: _INDICES[name] for name in ("lolh", "eue")}
 _SCHEME_CASES = {
-    "without_schemes": "if no scheme were needed, and none acted",
-    "added_by_schemes": "that the schemes' actions and failures add to that",
-    "unprotected": "if every call ended as a failure does",
-    "saved_by_schemes": "that the schemes save from that",
+    "with_perfect_operator": "{what} if no scheme were needed, and none acted",
+    "added_by_schemes": "{name} less {name}_with_perfect_operator, on the same draws",
+    "without_schemes": "{what} if every call ended as a failure does",
+    "saved_by_schemes": "{name}_without_schemes less {name}, on the same draws",
 }
 
 
@@ -27,8 +27,12 @@ def _by(prefix: str, *dims: str, **described: tuple[str, str]) -> dict[str, Vari
     return on(*dims, **{f"{prefix}_{name}": each for name, each in described.items()})
 
 
-def _limits(noun: str) -> dict[str, Variable]:
-    return on(noun, **{noun: (NO_UNIT, f"{noun} label")}) | _by(
+def _in(where: str, indices: dict[str, tuple[str, str]]) -> dict[str, tuple[str, str]]:
+    return {name: (units, f"{what} {where}") for name, (units, what) in indices.items()}
+
+
+def _limits(noun: str, label: str) -> dict[str, Variable]:
+    return on(noun, **{noun: (NO_UNIT, label)}) | _by(
         noun,
         noun,
         eue=(ENERGY, "unserved energy that its limit causes"),
@@ -44,10 +48,10 @@ def _spread(name: str, units: str, what: str) -> dict[str, Variable]:
     ) | _by(name, "quantile", quantile=(units, f"{what} that this share of years stay within"))
 
 
-_CATALOGUE = {
+VARIABLES = {
     **on(**_INDICES),
     **on("area", area=(NO_UNIT, "area name")),
-    **_by("area", "area", **_INDICES),
+    **_by("area", "area", **_in("in the area", _INDICES)),
     **on(
         "bus",
         bus=(NO_UNIT, "bus number"),
@@ -55,60 +59,60 @@ _CATALOGUE = {
         bus_area=(NO_UNIT, "the bus's area"),
         bus_capacity_value=(VALUE, "unserved energy that one more firm MW here would save"),
     ),
-    **_by("bus", "bus", **_INDICES),
+    **_by("bus", "bus", **_in("at the bus", _INDICES)),
     **on("month", month=(NO_UNIT, "month of the year")),
-    **_by("month", "month", **_BY_TIME),
+    **_by("month", "month", **_in("in the month", _BY_TIME)),
     **on("hour", hour=("h", "hour of the day, by its start")),
-    **_by("hour", "hour", **_BY_TIME),
-    **_by("month_hour", "month", "hour", **_BY_TIME),
-    **on("cause", cause=(NO_UNIT, "why load was lost"), cause_eue=_INDICES["eue"]),
-    **_limits("branch"),
+    **_by("hour", "hour", **_in("in the hour of the day", _BY_TIME)),
+    **_by("month_hour", "month", "hour", **_in("in the month and hour", _BY_TIME)),
+    **on(
+        "cause",
+        cause=(NO_UNIT, "why load is lost: generation, separation, transmission or scheme"),
+        cause_eue=(ENERGY, "expected unserved energy for this cause"),
+    ),
+    **_limits("branch", "from bus, to bus and circuit"),
     **on(
         "branch",
         branch_from_bus=(NO_UNIT, "bus at its from end"),
         branch_to_bus=(NO_UNIT, "bus at its to end"),
-        branch_island_eue=(ENERGY, "unserved energy in the islands that its outage leaves"),
+        branch_separation_eue=(ENERGY, "unserved energy in the islands that its outage leaves"),
     ),
-    **on(
-        "scheme",
-        scheme=(NO_UNIT, "scheme name"),
-        scheme_operations=(EVENTS, "calls on which it works"),
-        scheme_failures=(EVENTS, "calls on which it fails, or acts in part or late"),
-        scheme_unbidden=(EVENTS, "times that it acts with no call"),
-    ),
+    **on("scheme", scheme=(NO_UNIT, "scheme name")),
+    **on("mode", mode=(NO_UNIT, "how a scheme behaves; to act in part or late is to fail")),
+    **on("scheme", "mode", scheme_mode_frequency=(EVENTS, "frequency with which it behaves so")),
     **on(
         **{
-            f"{name}_{case}": (units, f"{what} {told}")
+            f"{name}_{case}": (units, told.format(name=name, what=what))
             for name, (units, what) in _BY_TIME.items()
             for case, told in _SCHEME_CASES.items()
         }
     ),
-    **_limits("interface"),
-    **_limits("link"),
+    **_limits("interface", "interface name"),
+    **_limits("link", "link name"),
     **on("quantile", quantile=(NO_UNIT, "share of years")),
     **_spread("eue", "MWh", "unserved energy"),
     **_spread("lolh", "h", "hours of lost load"),
     **on(
         cvar_level=(NO_UNIT, "share of years that CVaR leaves out"),
         loss_year_probability=(NO_UNIT, "probability that a year has any loss of load"),
-        loss_year_probability_bound=(NO_UNIT, "95 % upper bound on it, as no loss was seen"),
+        loss_year_probability_bound=(NO_UNIT, "95 % bound on loss_year_probability, if 0"),
         lolh_bound=(HOURS, "95 % upper bound on the hours of lost load that sampling did not see"),
-        event_duration_h=("h", "mean length of an event"),
-        event_energy_mwh=("MWh", "mean unserved energy of an event"),
+        loss_duration_h=("h", "mean length of a loss of load"),
+        loss_unserved_mwh=("MWh", "mean unserved energy of a loss of load"),
     ),
     **on(
         "duration_h",
-        duration_h=("h", "longest in its class"),
+        duration_h=("h", "longest loss of load in the class"),
         lolf_by_duration=(EVENTS, "events by length"),
     ),
     **on(
         "peak_mw",
-        peak_mw=("MW", "largest in its class"),
+        peak_mw=("MW", "highest peak of lost load in the class"),
         lolf_by_peak=(EVENTS, "events by the most load lost"),
     ),
     **on(
         "energy_mwh",
-        energy_mwh=("MWh", "largest in its class"),
+        energy_mwh=("MWh", "most unserved energy in the class"),
         lolf_by_energy=(EVENTS, "events by unserved energy"),
     ),
     **on(
@@ -124,7 +128,7 @@ _CATALOGUE = {
     **on(
         "observed",
         observed=(NO_UNIT, "years or states so far"),
-        running_eue=(ENERGY, "EUE after so many"),
+        running_eue=(ENERGY, "eue after so many years or states"),
     ),
     **on(
         "batch",
@@ -149,9 +153,10 @@ _CATALOGUE = {
 def catalogue(method: str) -> dict[str, Variable]:
     """Without the order of hours, a day is judged by its peak alone."""
     if method == "sequential":
-        return _CATALOGUE
+        return VARIABLES
     at_peak = "days with a loss of load at their peak"
-    return _CATALOGUE | {
-        name: replace(_CATALOGUE[name], long_name=at_peak)
-        for name in ("lole", "area_lole", "bus_lole")
+    return VARIABLES | {
+        name: replace(each, long_name=each.long_name.replace(_INDICES["lole"][1], at_peak))
+        for name, each in VARIABLES.items()
+        if name.endswith("lole")
     }

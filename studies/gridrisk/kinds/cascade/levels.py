@@ -4,9 +4,9 @@ import numpy as np
 
 from gridrisk.errors import listed
 from gridrisk.inputs.grid import Grid
+from gridrisk.inputs.load_duration import LoadDuration
 from gridrisk.inputs.reading import Reading
 from gridrisk.kinds.cascade.options import CascadeOptions
-from gridrisk.kinds.composite.load_duration import LoadDuration
 from gridrisk_tasks.arrays import Floats, sum_by
 from gridrisk_tasks.cascades.dispatch import Dispatcher
 from gridrisk_tasks.network.topology import island_of_bus

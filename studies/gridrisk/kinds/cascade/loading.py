@@ -5,6 +5,8 @@ import numpy as np
 from gridrisk.errors import listed
 from gridrisk.inputs.contingencies import ListedContingency
 from gridrisk.inputs.grid import Grid, load_grid
+from gridrisk.inputs.load_duration import load_duration
+from gridrisk.inputs.outages import check_network, choose_singles, load_list
 from gridrisk.inputs.reading import Reading
 from gridrisk.inputs.reliability import OutageData, load_outage_data, note_typical_rates
 from gridrisk.inputs.schemes import load_schemes
@@ -15,9 +17,6 @@ from gridrisk.kinds.cascade.levels import check_capacity, load_levels, warn_of_s
 from gridrisk.kinds.cascade.options import CascadeOptions, CascadeStudy, SimulatorOptions
 from gridrisk.kinds.cascade.protection import load_groups, load_relays
 from gridrisk.kinds.cascade.schemes import unbidden_initiators
-from gridrisk.kinds.composite.load_duration import load_duration
-from gridrisk.kinds.contingency.choosing import choose_singles
-from gridrisk.kinds.contingency.loading import check_network, load_list
 from gridrisk.options import ReliabilityOptions
 from gridrisk_tasks.arrays import Ints
 from gridrisk_tasks.cascades.model import CascadeModel

@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from gridrisk.inputs.outages import OutageOptions
 from gridrisk.inputs.schemes import StudyWithSchemes
-from gridrisk.kinds.contingency.options import OutageOptions
 from gridrisk.options import NetworkOptions, OneOrMany, ReliabilityOptions, TableFile
 from gridrisk_tasks.cascades.model import Rules
 

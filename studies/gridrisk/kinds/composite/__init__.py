@@ -7,6 +7,7 @@ from gridrisk.kinds.composite.plan import plan
 from gridrisk.kinds.composite.reduce import reduce
 from gridrisk.kinds.composite.report import report
 from gridrisk.kinds.composite.summary import summarise
+from gridrisk.kinds.composite.variables import VARIABLES
 
 KIND = Kind(
     options=CompositeStudy,
@@ -17,4 +18,5 @@ KIND = Kind(
     summarise=summarise,
     warn=warn,
     report=report,
+    variables=VARIABLES,
 )

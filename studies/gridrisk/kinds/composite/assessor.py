@@ -54,7 +54,7 @@ def make_assessor(inputs: CompositeInputs, raw: Gathered) -> Assessor:
     supply = find_supply(grid.whole, inputs.reserve_mw)
     settings = ConvolutionSettings(
         points=options.flow_points or default_points(len(inputs.units)),
-        least_factor=options.least_factor,
+        min_factor=options.min_factor,
         screens=options.screening,
     )
     if inputs.configurations.count > 1:

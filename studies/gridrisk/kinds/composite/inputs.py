@@ -8,11 +8,11 @@ import numpy as np
 
 from gridrisk.errors import counted, listed
 from gridrisk.inputs.grid import Grid, load_grid
+from gridrisk.inputs.load_duration import LoadDuration, load_duration
 from gridrisk.inputs.plausibility import network_warnings
 from gridrisk.inputs.reading import Reading
 from gridrisk.inputs.reliability import OutageData, load_outage_data, note_typical_rates
 from gridrisk.inputs.selection import select_branches, select_outages
-from gridrisk.kinds.composite.load_duration import LoadDuration, load_duration
 from gridrisk.kinds.composite.options import CompositeOptions, CompositeStudy
 from gridrisk.kinds.composite.outages import Outages, load_outages
 from gridrisk.kinds.composite.ownership import load_entitlements
@@ -205,5 +205,5 @@ def _note_assumptions(inputs: CompositeInputs, study: CompositeStudy, reading: R
     }
     if held := [counted(count, noun) for noun, count in fixed.items() if count]:
         notice(f"Held as filed, never scaled or failed: {listed(held)}.")
-    if inputs.options.least_factor and inputs.options.method == "enumeration":
-        notice("least_factor is not used by enumeration.")
+    if inputs.options.min_factor and inputs.options.method == "enumeration":
+        notice("min_factor is not used by enumeration.")

@@ -86,15 +86,15 @@ def _coverage(inputs: CompositeInputs, coverage: Coverage) -> dict[str, Any]:
         "all_units_up_probability": inputs.units.up_probability.prod(),
         "assessed_probability": coverage.assessed,
         "separation_probability": coverage.probability[Status.ISLANDED],
-        "unsolved_probability": coverage.probability[Status.DIVERGED],
+        "diverged_probability": coverage.probability[Status.DIVERGED],
         "untested_probability": configurations.untested_probability,
         "screened_probability": coverage.screened,
         # No state can shed more than all the capacity.
         "screened_eue": coverage.screened * inputs.units.installed_mw,
         "unrelieved_probability": coverage.unrelieved,
         "configurations": configurations.count,
-        "separations": coverage.count[Status.ISLANDED],
-        "unsolved_configurations": coverage.count[Status.DIVERGED],
+        "islanded_configurations": coverage.count[Status.ISLANDED],
+        "diverged_configurations": coverage.count[Status.DIVERGED],
         "log10_unit_states": math.log10(count_states(inputs.units)),
         "log10_branch_states": len(configurations.outages) * math.log10(2),
     }

@@ -95,7 +95,7 @@ def _worst(stage: Any, grid: FactoredGrid, names: _Names) -> dict[str, Any]:
     worst = reduce(lambda one, other: np.where(other[0] > one[0], other, one), batches)
     return {
         "worst_loading": 100 * worst[0] / grid.rating_mw,
-        "worst_configuration": names.configurations(worst[1]),
+        "worst_loading_configuration": names.configurations(worst[1]),
         "worst_factor": worst[2],
     }
 

@@ -80,7 +80,7 @@ def _answer(result: xr.Dataset, own: xr.Dataset, top: xr.Dataset) -> Iterator[st
         )
     else:
         yield "No load was shed to relieve a monitored branch."
-    if (left_out := float(result.untested_probability + result.unsolved_probability)) > 0:
+    if (left_out := float(result.untested_probability + result.diverged_probability)) > 0:
         yield f"Branch outages with a probability of {figure(left_out)} in all were not assessed."
 
 
@@ -120,7 +120,7 @@ def _branches(top: xr.Dataset) -> Table:
         "overload_probability": "P(overload), intact",
         "max_loading": "Max loading, intact",
         "worst_loading": "Max loading, any outage",
-        "worst_configuration": "That outage",
+        "worst_loading_configuration": "That outage",
     }
     title = f"Branches, by the energy shed for them at {float(top.load_level):g} % load"
     return tabulate(top, "branches", title, headings, ["branch_eue", "worst_loading"], _MOST_RANKED)
@@ -145,7 +145,7 @@ def _coverage(result: xr.Dataset) -> Table:
         "configurations": "Configurations",
         "assessed_probability": "P(assessed)",
         "separation_probability": "P(islands)",
-        "unsolved_probability": "P(no load flow)",
+        "diverged_probability": "P(no load flow)",
         "untested_probability": "P(not examined)",
     }
     return tabulate(result, "coverage", "What was assessed", headings)

@@ -41,7 +41,7 @@ def _by_level(result: xr.Dataset, title: str, columns: dict[str, str]) -> Summar
     if len(levels) > _MOST_ROWS:
         wanted = (70, float(result.filed_load_level), *_ROUND_LEVELS)
         levels = np.unique([levels[np.abs(levels - level).argmin()] for level in wanted])
-    if not result.separations:
+    if not result.islanded_configurations:
         columns = {header: name for header, name in columns.items() if "separation" not in name}
     names = [
         each for name in columns.values() for each in (name, f"{name}_stderr") if each in result
@@ -168,11 +168,11 @@ def _worst_configurations(result: xr.Dataset) -> SummaryTable | str:
 def _coverage(result: xr.Dataset) -> list[str]:
     power, attrs = float(result.log10_unit_states), result.attrs
     states = f"{10**power:,.0f}" if power < 6 else f"10^{power:.1f}"
-    assessed = counted(int(result.configurations - result.unsolved_configurations), "configuration")
+    assessed = counted(int(result.configurations - result.diverged_configurations), "configuration")
     rarer = (
         f" or rarer than {attrs['configuration_floor']:g}" if attrs["configuration_floor"] else ""
     )
-    split = counted(int(result.separations), "separation")
+    split = counted(int(result.islanded_configurations), "separation")
     lines = [
         f"Assessed: all {states} unit states in {assessed} (probability "
         f"{float(result.assessed_probability):.6g}), with {split}.",

@@ -50,26 +50,23 @@ INDICES = {
         area_load_mw=("MW", "the area's share of the load"),
         area_eue_ratio=(ONE, "area_transmission_eue over area_eue"),
     ),
-    **on("area", area_minimum_transmission_eue=("MWh", "the area's part of the minimum")),
+    **on("area", area_minimum_transmission_eue=("MWh", "its part of minimum_transmission_eue")),
     **on(
         minimum_transmission_eue=("MWh", "transmission_eue at full load, were every factor 1"),
         intact_probability=(ONE, "probability that no branch is out"),
         all_units_up_probability=(ONE, "probability that no unit is out or derated"),
         assessed_probability=(ONE, "probability of the configurations that the indices cover"),
-        separation_probability=(
-            ONE,
-            "probability of the examined configurations that split the grid",
-        ),
-        unsolved_probability=(ONE, "probability of those that have no load flow"),
-        untested_probability=(ONE, "probability of those beyond the depth or the floor"),
+        separation_probability=(ONE, "probability of the configurations that split the grid"),
+        diverged_probability=(ONE, "probability of the configurations that have no load flow"),
+        untested_probability=(ONE, "probability of the configurations beyond the depth or floor"),
         screened_probability=(ONE, "bound on the probability of overloads passed over as too rare"),
-        screened_eue=("MWh", "bound on what they would add to any unserved energy"),
-        configurations=(ONE, "how many configurations were examined"),
-        separations=(ONE, "how many of them split the grid"),
-        unsolved_configurations=(ONE, "how many have no load flow"),
+        screened_eue=("MWh", "bound on what the screened overloads add to any unserved energy"),
+        configurations=(ONE, "configurations that were examined"),
+        islanded_configurations=(ONE, "configurations that split the grid"),
+        diverged_configurations=(ONE, "configurations that have no load flow"),
         unrelieved_probability=(ONE, "probability of an overload that no shedding can remove"),
         log10_unit_states=(ONE, "number of unit states, as a power of ten"),
-        log10_branch_states=(ONE, "number of states of the branches that can open, likewise"),
+        log10_branch_states=(ONE, "number of states of the branches, as a power of ten"),
     ),
     **on(
         "outage_mw",
@@ -87,20 +84,20 @@ BLAME = {
         "branch",
         overload_probability=(ONE, "probability of overload with all branches in"),
         overload_frequency=("1/year", "frequency of overload with all branches in"),
-        overload_duration_h=("h", "mean length of such an overload"),
+        overload_duration_h=("h", "mean length of an overload with all branches in"),
         max_loading=("%", "loading in the worst unit state with all branches in"),
         max_flow_mw=("MW", "highest flow of any unit state with all branches in"),
         min_flow_mw=("MW", "lowest flow of any unit state with all branches in"),
         worst_loading=("%", "loading in the worst unit state of the worst configuration"),
-        worst_configuration=(ONE, "the configuration of worst_loading"),
-        worst_factor=(ONE, "largest factor of a unit and load pair in that configuration"),
+        worst_loading_configuration=(ONE, "the configuration of worst_loading"),
+        worst_factor=(ONE, "largest factor of a unit and load pair at worst_loading"),
         factor_scale=(ONE, "scale on the dominant factors that makes them add up to the flow"),
     ),
     **on(factor_scaling=("%", "mean correction by factor_scale, weighted by flow")),
     **on(
         "configuration",
         "load_level",
-        configuration_eue=("MWh", "its part of what the network adds"),
+        configuration_eue=("MWh", "its part of transmission_eue and separation_eue"),
     ),
     **on(
         "configuration",
@@ -151,7 +148,7 @@ BLAME = {
         "branch",
         main_unit=(ONE, "the unit that most causes max_loading"),
         main_load=(ONE, "the area or bus that most causes max_loading"),
-        main_factor=(ONE, "the factor of that pair"),
+        main_factor=(ONE, "MW of relief for each MW that main_unit and main_load are cut"),
     ),
 }
 
@@ -162,14 +159,17 @@ OF_SOME_STUDIES = {
         check_transmission_lolp=(ONE, "transmission_lolp by the exact program on sampled states"),
         check_transmission_eue=("MWh", "transmission_eue by the exact program on sampled states"),
     ),
-    **on("batch", "load_level", transmission_eue_by_batch=("MWh", "each batch's estimate")),
+    **on(
+        "batch", "load_level", transmission_eue_by_batch=("MWh", "transmission_eue by each batch")
+    ),
     **_by_place_and_cause(
         "yearly_", lolh=("h/year", "hours of lost load"), eue=("MWh/year", "unserved energy")
     ),
     **on(hours_beyond_levels=("h/year", "hours in which the load is outside the load levels")),
 }
+VARIABLES = INDICES | OF_SOME_STUDIES | BLAME | FULL_OUTPUT_CASE
 
 
 def catalogue(computed: Collection[str]) -> dict[str, Variable]:
-    optional = {name: each for name, each in OF_SOME_STUDIES.items() if name in computed}
-    return with_errors(INDICES | optional | BLAME | FULL_OUTPUT_CASE, computed)
+    absent = OF_SOME_STUDIES.keys() - set(computed)
+    return with_errors({n: each for n, each in VARIABLES.items() if n not in absent}, computed)

@@ -8,6 +8,7 @@ from gridrisk.kinds.contingency.plan import plan
 from gridrisk.kinds.contingency.reduce import reduce
 from gridrisk.kinds.contingency.report import report
 from gridrisk.kinds.contingency.summary import summarise
+from gridrisk.kinds.contingency.variables import VARIABLES
 
 KIND = Kind(
     options=ContingencyStudy,
@@ -18,4 +19,5 @@ KIND = Kind(
     summarise=summarise,
     warn=warn,
     report=report,
+    variables=VARIABLES,
 )

@@ -35,7 +35,7 @@ def gathered_base(raw: Gathered) -> BaseCase:
 def gathered_assessor(inputs: ContingencyInputs, raw: Gathered) -> Assessor:
     solver = outage_solver(inputs.network, inputs.rules, gathered_base(raw))
     judged = SchemedSolver(solver, inputs.schemes) if inputs.schemes else solver
-    return Assessor(judged, inputs.emergency, inputs.options.least_worsening)
+    return Assessor(judged, inputs.emergency, inputs.options.min_worsening)
 
 
 def _inputs_alone(inputs: ContingencyInputs, _: Gathered) -> ContingencyInputs:

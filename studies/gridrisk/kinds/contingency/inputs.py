@@ -81,9 +81,9 @@ class ContingencyInputs:
         return comb(len(self.singles), 2) if self.options.depth == 2 else 0
 
     @property
-    def detailed_pairs(self) -> int:
+    def listed_pairs(self) -> int:
         """The most that the result lists."""
-        return min(self.pairs, self.options.detailed_pairs)
+        return min(self.pairs, self.options.listed_pairs)
 
     @cached_property
     def element_labels(self) -> Texts:

@@ -3,17 +3,14 @@
 import numpy as np
 
 from gridrisk.errors import counted, listed
-from gridrisk.inputs.contingencies import ListedContingency, load_contingencies
-from gridrisk.inputs.grid import Grid, load_grid
-from gridrisk.inputs.psse_lists.contingencies import is_con_file, load_con_file
+from gridrisk.inputs.grid import load_grid
+from gridrisk.inputs.outages import check_network, choose_singles, load_list
 from gridrisk.inputs.reading import Reading
 from gridrisk.inputs.reliability import OutageData, load_outage_data
 from gridrisk.inputs.schemes import load_schemes
-from gridrisk.kinds.contingency.choosing import choose_limits, choose_singles
 from gridrisk.kinds.contingency.inputs import INTACT, ContingencyInputs
+from gridrisk.kinds.contingency.limits import choose_limits
 from gridrisk.kinds.contingency.options import ContingencyOptions, ContingencyStudy
-from gridrisk.options import TableSource
-from gridrisk_tasks.contingency.situations import is_source
 from gridrisk_tasks.network.model import BusKind, Network
 from gridrisk_tasks.network.topology import island_of_bus
 
@@ -56,42 +53,6 @@ def load(study: ContingencyStudy, reading: Reading) -> ContingencyInputs | None:
     return inputs
 
 
-def load_list(
-    source: TableSource | None, grid: Grid | None, reading: Reading, with_rates: bool = False
-) -> list[ListedContingency]:
-    if source and is_con_file(source.file):
-        return load_con_file(source.file, grid, reading, source.encoding) if grid else []
-    return load_contingencies(source, grid, reading, with_rates) if source else []
-
-
-def check_network(
-    grid: Grid, shares_by_capacity: bool, limits_reactive: bool, reading: Reading
-) -> bool:
-    """Whether its outages can be studied."""
-    network, faults = grid.network, []
-    units, island = network.units, island_of_bus(network)
-    if not len(network.branches):
-        faults.append("no branch is in service. This study needs at least one.")
-    elif (is_dead := ~np.isin(island, island[units.bus_index[is_source(network)]])).any():
-        faults.append(
-            f"no unit in service can supply bus {listed(network.buses.number[is_dead])}. Join "
-            "those buses to one, or leave them out by giving them type 4."
-        )
-    if shares_by_capacity and (is_unbounded := np.isinf(units.capacity_mw)).any():
-        faults.append(
-            f"PMAX is infinite for unit {listed(network.unit_labels[is_unbounded])}, and the "
-            "distributed slack goes by capacity. Give a finite capacity."
-        )
-    is_crossed = (units.min_mvar > units.max_mvar) | (units.max_mvar == -np.inf)
-    if limits_reactive and is_crossed.any():
-        faults.append(
-            f"QMIN is above QMAX for unit {listed(network.unit_labels[is_crossed])}. Swap them."
-        )
-    for fault in faults:
-        reading.findings.problem(grid.equipment.file, fault)
-    return not faults
-
-
 def _check_names(inputs: ContingencyInputs, reading: Reading) -> None:
     singles = set(inputs.element_labels[inputs.singles])
     for each in inputs.listed:
@@ -113,7 +74,7 @@ def _check_size(inputs: ContingencyInputs, reading: Reading) -> None:
             f"of 2 makes {inputs.pairs:,} double outages, and the limit {how} "
             f"is {most:,}. Narrow [contingency.open] and [contingency.trip].",
         )
-    cases = len(inputs.outages) + inputs.detailed_pairs
+    cases = len(inputs.outages) + inputs.listed_pairs
     values = cases * (len(network.branches) + len(network.buses))
     if options.keep_flows and values > MOST_KEPT_FLOWS:
         reading.refuse_option(

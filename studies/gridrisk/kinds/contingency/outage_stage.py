@@ -141,7 +141,7 @@ def _assess_batch(listing: Listing, batch: Batch) -> dict[str, Any]:
         cases,
         listing.probability[cases],
         watch,
-        most_violations=options.detailed_violations,
+        most_violations=options.listed_violations,
         keeps_flows=options.keep_flows,
     )
     for name in outputs.keys() & _FLOW_OUTPUTS.keys():

@@ -35,7 +35,7 @@ from gridrisk_tasks.contingency.pairs import (
 from gridrisk_tasks.contingency.shortlist import RANKINGS, Ranking, rank_tile, shortlist
 from gridrisk_tasks.lanes import LANES
 
-DOUBLE_OUTAGES, DETAILED_PAIRS = "double-outages", "detailed-pairs"
+DOUBLE_OUTAGES, LISTED_PAIRS = "double-outages", "listed-pairs"
 _MOST_SIDE, _PATTERN_VALUES = 1024, 2**24
 """A DC tile holds the pattern of each element on one of its sides."""
 _DC_VALUES_IN_A_SECOND, _MOST_BATCHES = 10**10, 2000
@@ -62,19 +62,19 @@ def pair_stages(inputs: ContingencyInputs) -> tuple[Stage, Stage]:
             "key": Array(("ranking", "rank"), "1", ", ".join(RANKINGS), per="batch"),
         },
     )
-    return every_pair, listing_stage(inputs, DETAILED_PAIRS, _shortlisted, inputs.detailed_pairs)
+    return every_pair, listing_stage(inputs, LISTED_PAIRS, _shortlisted, inputs.listed_pairs)
 
 
-def detailed_pairs(inputs: ContingencyInputs, raw: Gathered) -> Outages:
+def listed_pairs(inputs: ContingencyInputs, raw: Gathered) -> Outages:
     """Every pair if there is room, and otherwise those that rank first."""
-    if inputs.pairs == inputs.detailed_pairs:
+    if inputs.pairs == inputs.listed_pairs:
         first, second = np.triu_indices(len(inputs.singles), 1)
         return pairs_numbered(pair_number(inputs.singles[first], inputs.singles[second]))
-    rankings = [Ranking(inputs.detailed_pairs) for _ in RANKINGS]
+    rankings = [Ranking(inputs.listed_pairs) for _ in RANKINGS]
     for pairs, keys in raw[DOUBLE_OUTAGES].by_batch("pair", "key"):
         for ranking, pair, key in zip(rankings, pairs, keys, strict=True):
             ranking.add(pair, key)
-    return pairs_numbered(shortlist(rankings, inputs.detailed_pairs))
+    return pairs_numbered(shortlist(rankings, inputs.listed_pairs))
 
 
 def _tiling(inputs: ContingencyInputs) -> tuple[int, int, int]:
@@ -91,7 +91,7 @@ def _tiling(inputs: ContingencyInputs) -> tuple[int, int, int]:
 
 def _ranks(inputs: ContingencyInputs) -> int:
     side, _, tiles_in_a_batch = _tiling(inputs)
-    return min(inputs.detailed_pairs, side * side * tiles_in_a_batch)
+    return min(inputs.listed_pairs, side * side * tiles_in_a_batch)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -144,7 +144,7 @@ def _screen_batch(shared: _Screening, batch: Batch) -> dict[str, Any]:
 
 
 def _shortlisted(inputs: ContingencyInputs, raw: Gathered) -> Listing:
-    outages = detailed_pairs(inputs, raw)
+    outages = listed_pairs(inputs, raw)
     return Listing(
         inputs=inputs,
         assessor=gathered_assessor(inputs, raw),

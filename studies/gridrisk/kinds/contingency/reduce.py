@@ -18,8 +18,8 @@ from gridrisk.kinds.contingency.reduce_cases import (
     gather_cases,
     kept_flows,
 )
-from gridrisk.kinds.contingency.schemes import SCHEME_VARIABLES, scheme_cautions, scheme_values
-from gridrisk.kinds.contingency.variables import CATALOGUE, KEPT_FLOWS
+from gridrisk.kinds.contingency.schemes import scheme_cautions, scheme_values
+from gridrisk.kinds.contingency.variables import KEPT_FLOWS, OF_EVERY_STUDY, OF_SCHEMES
 from gridrisk.kinds.variables import build_dataset
 from gridrisk_cluster.plan import Gathered
 from gridrisk_tasks.arrays import Floats
@@ -27,12 +27,12 @@ from gridrisk_tasks.contingency.assess import Assessor
 from gridrisk_tasks.contingency.base_case import loss_mw
 from gridrisk_tasks.contingency.coverage import untested_probability
 from gridrisk_tasks.contingency.limits import Monitor
-from gridrisk_tasks.contingency.pairs import TOTALS, pairs_numbered
+from gridrisk_tasks.contingency.pairs import COUNTS, TOTALS, pairs_numbered
 from gridrisk_tasks.status import Status
 
 _HEADLINE = (
-    "violating_count",
-    "diverged_count",
+    "violating_contingencies",
+    "diverged_contingencies",
     "highest_loading",
     "total_risk",
     "expected_lost_load_mw",
@@ -64,10 +64,10 @@ def reduce(inputs: ContingencyInputs, raw: Gathered) -> xr.Dataset:
         **by_violation(inputs, raw, cases, found),
         **(kept_flows(inputs, raw, cases) if options.keep_flows else {}),
     }
-    described, notices = CATALOGUE | (KEPT_FLOWS if options.keep_flows else {}), []
+    described, notices = OF_EVERY_STUDY | (KEPT_FLOWS if options.keep_flows else {}), []
     if inputs.schemes:
         values |= scheme_values(inputs, raw, len(cases.label), assessor)
-        described, notices = described | SCHEME_VARIABLES, list(scheme_cautions(inputs, assessor))
+        described, notices = described | OF_SCHEMES, list(scheme_cautions(inputs, assessor))
     result = build_dataset(described, values)
     return result.assign_attrs(
         headline=[{"variable": name, "at": {}} for name in _HEADLINE],
@@ -80,7 +80,7 @@ def reduce(inputs: ContingencyInputs, raw: Gathered) -> xr.Dataset:
 
 
 def _totals(inputs: ContingencyInputs, raw: Gathered, cases: Cases) -> dict[str, Any]:
-    """The detailed pairs are left out here, since the totals of all pairs hold them."""
+    """The listed pairs are left out here, since the totals of all pairs hold them."""
     own, probability = cases.outcomes[: len(inputs.outages)], inputs.probability
     is_diverged, severity = own.status == Status.DIVERGED, own.total_severity.fillna(0)
     totals = np.array(
@@ -95,7 +95,7 @@ def _totals(inputs: ContingencyInputs, raw: Gathered, cases: Cases) -> dict[str,
     if inputs.pairs:
         totals += raw[DOUBLE_OUTAGES]["totals"]
     return {
-        **{n: int(x) if n.endswith("_count") else x for n, x in zip(TOTALS, totals, strict=True)},
+        **{n: int(x) if n in COUNTS else x for n, x in zip(TOTALS, totals, strict=True)},
         "untested_probability": untested_probability(
             inputs.unavailability,
             inputs.singles,
@@ -140,7 +140,7 @@ def _if_finite(values: Floats) -> Floats:
 
 def _cautions(inputs: ContingencyInputs, result: xr.Dataset) -> Iterator[str]:
     label, options = result.contingency.values, inputs.options
-    if diverged := int(result.diverged_count):
+    if diverged := int(result.diverged_contingencies):
         named = label[result.status.values == "diverged"][:_MOST_NAMED]
         lead = "" if not len(named) else ", such as " if diverged > len(named) else ": "
         yield (
@@ -152,14 +152,14 @@ def _cautions(inputs: ContingencyInputs, result: xr.Dataset) -> Iterator[str]:
             f"After {listed(short)}, an island needs more than its units' capacity. It is solved "
             "as if they could give it: see deficit_mw."
         )
-    if (left_out := int(result.contingency_count) - len(label)) > 0:
+    if (left_out := int(result.contingencies) - len(label)) > 0:
         yield (
             f"Of {counted(inputs.pairs, 'double outage')}, the {inputs.pairs - left_out:,} that "
             "rank first are listed. Totals, and the figures of branches and buses, cover them all."
         )
     violations = (result.overloads + result.voltage_violations).values
-    if crowded := int((violations > options.detailed_violations).sum()):
+    if crowded := int((violations > options.listed_violations).sum()):
         yield (
-            f"For {counted(crowded, 'outage')}, only the {options.detailed_violations:,} most "
-            "severe violations are listed. Raise detailed_violations for the rest."
+            f"For {counted(crowded, 'outage')}, only the {options.listed_violations:,} most "
+            "severe violations are listed. Raise listed_violations for the rest."
         )

@@ -8,7 +8,7 @@ import pandas as pd
 
 from gridrisk.kinds.contingency.inputs import INTACT, ContingencyInputs
 from gridrisk.kinds.contingency.outage_stage import OUTAGES, OUTCOMES
-from gridrisk.kinds.contingency.pair_stages import DETAILED_PAIRS, detailed_pairs
+from gridrisk.kinds.contingency.pair_stages import LISTED_PAIRS, listed_pairs
 from gridrisk_cluster.plan import Gathered
 from gridrisk_tasks.arrays import Floats, Texts
 from gridrisk_tasks.contingency.answers import joined
@@ -19,7 +19,7 @@ from gridrisk_tasks.status import Status
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Cases:
-    """The single outages, the listed ones, and the detailed pairs."""
+    """The single outages, those of the user's list, and the pairs that have a row."""
 
     label: Texts
     elements: Texts
@@ -28,7 +28,7 @@ class Cases:
 
 
 def gather_cases(inputs: ContingencyInputs, raw: Gathered) -> Cases:
-    pairs = detailed_pairs(inputs, raw) if inputs.pairs else Outages.of([])
+    pairs = listed_pairs(inputs, raw) if inputs.pairs else Outages.of([])
     elements = inputs.labels(Outages.joined([inputs.outages, pairs]))
     for case, each in enumerate(inputs.listed, len(inputs.singles)):
         if each.windings:
@@ -37,7 +37,7 @@ def gather_cases(inputs: ContingencyInputs, raw: Gathered) -> Cases:
     label = elements.copy()
     label[len(inputs.singles) : len(inputs.outages)] = [each.name for each in inputs.listed]
     none = pd.DataFrame({name: np.zeros(0, kind) for name, kind in OUTCOMES.columns.items()})
-    tables = [raw[stage]["outcomes"] for stage in (OUTAGES, DETAILED_PAIRS) if stage in raw]
+    tables = [raw[stage]["outcomes"] for stage in (OUTAGES, LISTED_PAIRS) if stage in raw]
     return Cases(
         label=label,
         elements=elements,
@@ -83,7 +83,7 @@ def by_violation(
 ) -> dict[str, Any]:
     """From the most severe. `intact` has the case -1."""
     parts = [intact]
-    for stage, first_case in ((OUTAGES, 0), (DETAILED_PAIRS, len(inputs.outages))):
+    for stage, first_case in ((OUTAGES, 0), (LISTED_PAIRS, len(inputs.outages))):
         if stage in raw:
             columns = {name: each.to_numpy() for name, each in raw[stage]["violations"].items()}
             parts.append(Violations(**columns | {"case": columns["case"] + first_case}))
@@ -104,7 +104,7 @@ def by_violation(
 
 
 def kept_flows(inputs: ContingencyInputs, raw: Gathered, cases: Cases) -> dict[str, Floats]:
-    stages = [raw[stage] for stage in (OUTAGES, DETAILED_PAIRS) if stage in raw]
+    stages = [raw[stage] for stage in (OUTAGES, LISTED_PAIRS) if stage in raw]
     widths = {"flow_mw": len(inputs.network.branches), "voltage_pu": len(inputs.network.buses)}
     return {
         name: np.vstack([np.zeros((0, width)), *(each[name] for each in stages)])[

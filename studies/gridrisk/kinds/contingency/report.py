@@ -81,9 +81,9 @@ def report(source: Source) -> Report:
 
 
 def _answer(result: xr.Dataset) -> Iterator[str]:
-    if total := int(result.contingency_count):
+    if total := int(result.contingencies):
         broke, split, failed = (
-            f"{int(result[f'{name}_count']):,}" if result[f"{name}_count"] else "none"
+            f"{count:,}" if (count := int(result[f"{name}_contingencies"])) else "none"
             for name in ("violating", "islanded", "diverged")
         )
         yield (

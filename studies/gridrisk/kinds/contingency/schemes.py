@@ -10,8 +10,7 @@ import xarray as xr
 from gridrisk.errors import counted, listed
 from gridrisk.kinds.contingency.inputs import ContingencyInputs
 from gridrisk.kinds.contingency.outage_stage import OUTAGES
-from gridrisk.kinds.contingency.pair_stages import DETAILED_PAIRS
-from gridrisk.kinds.variables import NO_UNIT, on
+from gridrisk.kinds.contingency.pair_stages import LISTED_PAIRS
 from gridrisk.report.content import Table, has, tabulate
 from gridrisk.report.summary import SummaryTable, figure
 from gridrisk_cluster.plan import Gathered
@@ -20,23 +19,6 @@ from gridrisk_tasks.schemes.definition import Verb
 from gridrisk_tasks.schemes.outage_solver import SchemedSolver
 
 _MOST_ROWS = 5
-SCHEME_VARIABLES = {
-    **on(
-        "scheme",
-        scheme=(NO_UNIT, "scheme"),
-        scheme_armed=(NO_UNIT, "whether it is armed in the intact network"),
-        scheme_operations=(NO_UNIT, "listed contingencies in which it acts"),
-    ),
-    **on(
-        "contingency",
-        schemes_acted=(NO_UNIT, "the schemes that acted, in order of time"),
-        lost_load_mw=("MW", "load in islands with no source, or shed by schemes"),
-        tripped_mw=("MW", "output of the units that schemes tripped"),
-        run_back_mw=("MW", "output that schemes ran back"),
-        shed_mw=("MW", "load that schemes shed"),
-    ),
-    **on("contingency", "scheme", scheme_acted=(NO_UNIT, "whether the scheme acted")),
-}
 _OPERATIONS = {
     "contingency": "Out",
     "schemes_acted": "Schemes",
@@ -56,7 +38,7 @@ def scheme_values(
     has_acted = np.zeros((cases, len(names)), dtype=np.bool_)
     totals = {name: np.zeros(cases) for name in ("tripped_mw", "run_back_mw", "shed_mw")}
     in_order: list[list[str]] = [[] for _ in range(cases)]
-    for stage, first_case in ((OUTAGES, 0), (DETAILED_PAIRS, len(inputs.outages))):
+    for stage, first_case in ((OUTAGES, 0), (LISTED_PAIRS, len(inputs.outages))):
         if stage in raw:
             rows = raw[stage]["acts"].sort_values(["time_s", "scheme"])
             case, scheme = rows.case.to_numpy(np.int64) + first_case, rows.scheme.to_numpy(np.int64)
@@ -68,7 +50,7 @@ def scheme_values(
     return totals | {
         "scheme": names,
         "scheme_armed": np.isin(np.arange(len(names)), _solver(assessor).armed),
-        "scheme_operations": has_acted.sum(axis=0),
+        "scheme_contingencies": has_acted.sum(axis=0),
         "schemes_acted": np.array([", ".join(each) for each in in_order], dtype=object),
         "scheme_acted": has_acted,
     }
@@ -97,14 +79,14 @@ def scheme_cautions(inputs: ContingencyInputs, assessor: Assessor) -> Iterator[s
 
 
 def scheme_summary(result: xr.Dataset) -> Iterator[str | SummaryTable]:
-    if not has(result, "scheme_operations"):
+    if not has(result, "scheme_contingencies"):
         return
-    own = result[["scheme_armed", "scheme_operations"]].to_dataframe().dropna()
+    own = result[["scheme_armed", "scheme_contingencies"]].to_dataframe().dropna()
     told = [
         f"{name} acts in {counted(int(times), 'outage')}" if is_armed else f"{name} is not armed"
         for name, is_armed, times in own.itertuples()
     ]
-    is_part = result.sizes["contingency"] < int(result.contingency_count)
+    is_part = result.sizes["contingency"] < int(result.contingencies)
     yield (
         "Outages are judged after the schemes have acted. "
         f"{'Among those listed, scheme' if is_part else 'Scheme'} {listed(told, most=10)}."
@@ -124,7 +106,7 @@ def scheme_summary(result: xr.Dataset) -> Iterator[str | SummaryTable]:
 
 
 def scheme_tables(result: xr.Dataset) -> Iterator[Table]:
-    if has(result, "scheme_operations"):
+    if has(result, "scheme_contingencies"):
         title, rank = "Outages in which schemes act", ["severity", "shed_mw", "tripped_mw"]
         yield tabulate(_operations(result), "scheme_operations", title, _OPERATIONS, rank, 15)
 

@@ -61,11 +61,12 @@ def _intact_violations(rows: pd.DataFrame) -> SummaryTable:
 
 
 def _counts(result: xr.Dataset) -> str:
-    if not (total := int(result.contingency_count)):
+    if not (total := int(result.contingencies)):
         return "Only the intact network was solved."
     return (
-        f"Of {counted(total, 'outage')}: {int(result.violating_count):,} with violations, "
-        f"{int(result.islanded_count):,} islanded, {int(result.diverged_count):,} diverged. "
+        f"Of {counted(total, 'outage')}: {int(result.violating_contingencies):,} with violations, "
+        f"{int(result.islanded_contingencies):,} islanded, "
+        f"{int(result.diverged_contingencies):,} diverged. "
         f"Total risk {figure(float(result.total_risk))}.\n"
         "With probability "
         f"{figure(float(result.untested_probability))}, the set of elements out is none of these."

@@ -5,14 +5,14 @@ from gridrisk.kinds.variables import NO_UNIT, on
 _TOTALS = on(
     base_loss_mw=("MW", "loss in the branches of the intact network"),
     base_severity=("%", "severity of the intact network's violations of normal limits, summed"),
-    contingency_count=(NO_UNIT, "contingencies studied, with every double outage"),
-    islanded_count=(NO_UNIT, "contingencies that split the network and were solved"),
-    diverged_count=(NO_UNIT, "contingencies for which no load flow was found"),
-    violating_count=(NO_UNIT, "contingencies that violate a limit"),
+    contingencies=(NO_UNIT, "contingencies studied, with every double outage"),
+    islanded_contingencies=(NO_UNIT, "contingencies that split the network and were solved"),
+    diverged_contingencies=(NO_UNIT, "contingencies for which no load flow was found"),
+    violating_contingencies=(NO_UNIT, "contingencies that violate a limit"),
     highest_loading=("%", "highest loading of any branch, intact or in any contingency"),
     total_risk=("%", "severity times probability, summed over all contingencies"),
     expected_lost_load_mw=("MW", "lost load times probability, summed over all contingencies"),
-    unsolved_probability=(NO_UNIT, "probability of the contingencies that diverged, summed"),
+    diverged_probability=(NO_UNIT, "probability of the contingencies that diverged, summed"),
     untested_probability=(NO_UNIT, "probability that the set of elements out is none studied"),
 )
 _BRANCHES = on(
@@ -43,7 +43,7 @@ _UNITS = on(
 )
 _CONTINGENCIES = on(
     "contingency",
-    contingency=(NO_UNIT, "its listed name, or else the elements that are out"),
+    contingency=(NO_UNIT, "its name in your list, or else the elements that are out"),
     elements_out=(NO_UNIT, "the branches and units that are out"),
     status=(NO_UNIT, "solved, islanded or diverged"),
     probability=(NO_UNIT, "probability that these elements are out, whatever else is"),
@@ -57,7 +57,7 @@ _CONTINGENCIES = on(
     voltage_violations=(NO_UNIT, "buses that violate their emergency voltage limits"),
     severity=("%", "severity of its violations, summed"),
     risk=("%", "severity times probability"),
-    lost_load_mw=("MW", "load in islands with no source"),
+    lost_load_mw=("MW", "load in islands with no source, or shed by schemes"),
     pickup_mw=("MW", "output that the slack adds, over the islands that lack power"),
     deficit_mw=("MW", "output beyond the capacity of the islands' units"),
     used_newton=(NO_UNIT, "whether the case was left to the full Newton method"),
@@ -72,7 +72,24 @@ _VIOLATIONS = on(
     violation_severity=("%", "per cent over the rating, or 10 for each 0.01 pu beyond the limit"),
     violation_risk=("%", "severity times the contingency's probability"),
 )
-CATALOGUE = _TOTALS | _BRANCHES | _BUSES | _UNITS | _CONTINGENCIES | _VIOLATIONS
+OF_EVERY_STUDY = _TOTALS | _BRANCHES | _BUSES | _UNITS | _CONTINGENCIES | _VIOLATIONS
 KEPT_FLOWS = on("contingency", "branch", flow_mw=("MW", "flow at the from end")) | on(
     "contingency", "bus", voltage_pu=("pu", "voltage of a live bus")
 )
+OF_SCHEMES = {
+    **on(
+        "scheme",
+        scheme=(NO_UNIT, "scheme name"),
+        scheme_armed=(NO_UNIT, "whether it is armed in the intact network"),
+        scheme_contingencies=(NO_UNIT, "contingencies with a row in which it acts"),
+    ),
+    **on(
+        "contingency",
+        schemes_acted=(NO_UNIT, "the schemes that acted, in order of time"),
+        tripped_mw=("MW", "output of the units that schemes tripped"),
+        run_back_mw=("MW", "output that schemes ran back"),
+        shed_mw=("MW", "load that schemes shed"),
+    ),
+    **on("contingency", "scheme", scheme_acted=(NO_UNIT, "whether the scheme acted")),
+}
+VARIABLES = OF_EVERY_STUDY | KEPT_FLOWS | OF_SCHEMES

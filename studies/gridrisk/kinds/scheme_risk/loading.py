@@ -4,13 +4,12 @@ import numpy as np
 
 from gridrisk.errors import listed
 from gridrisk.inputs.grid import Grid, load_grid
+from gridrisk.inputs.outages import choose_singles, load_list
 from gridrisk.inputs.reading import Reading
 from gridrisk.inputs.reliability import load_outage_data
 from gridrisk.inputs.schemes import Names, load_schemes
 from gridrisk.kinds.cascade import initiators as events
 from gridrisk.kinds.cascade.loading import load_model, note_rates
-from gridrisk.kinds.contingency.choosing import choose_singles
-from gridrisk.kinds.contingency.loading import load_list
 from gridrisk.kinds.scheme_risk.conditions import load_conditions
 from gridrisk.kinds.scheme_risk.features import load_features
 from gridrisk.kinds.scheme_risk.inputs import SchemeRiskInputs, Written

@@ -4,9 +4,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, create_model, model_validator
 
+from gridrisk.inputs.outages import Voltage
 from gridrisk.inputs.schemes import StudyWithSchemes
 from gridrisk.kinds.cascade.options import SimulatorOptions
-from gridrisk.kinds.contingency.options import Voltage
 from gridrisk.kinds.scheme_risk.variable_options import Correlation, VariableOptions
 from gridrisk.options import Amount, NetworkOptions, OneOrMany, ReliabilityOptions, TableFile
 
