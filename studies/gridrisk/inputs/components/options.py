@@ -24,7 +24,7 @@ def _as_formula(value: Any) -> str | list[list[str]]:
     raise ValueError('it must be a formula such as "a and (b or c)", or sets such as [["a", "b"]]')
 
 
-Written = Annotated[Any, AfterValidator(_as_formula)]
+Written = Annotated[Any, AfterValidator(_as_formula), "formula, or list of sets of names"]
 """A formula, or sets of names of which any one will do."""
 
 
@@ -34,5 +34,6 @@ class LogicOptions(Options):
     fails: dict[str, Written] = Field(default_factory=dict)
     """When each structure has failed. A name in it stands for "this has failed"."""
     common_causes: dict[str, list[Name]] = Field(default_factory=dict)
-    """What each cause fails."""
+    """From each common cause to the components that it fails at once."""
     table: TableFile | None = None
+    """A table of more structures and common causes."""
