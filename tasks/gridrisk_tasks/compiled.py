@@ -1,16 +1,11 @@
 """The one way in which hot loops are compiled."""
 
-import inspect
-import sys
-import zlib
 from collections.abc import Callable
-from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import is_jitted
 
-from gridrisk_tasks import lanes
+from gridrisk_tasks.kernel_cache import keep_between_runs, stamp
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -55,17 +50,6 @@ def pasted_kernel(function: Function) -> Function:
 
 def _compile(function: Function, **options: bool | str) -> Function:
     # Numba's cache is by name and watches one file, so it would miss a change to a callee.
-    function.__qualname__ += f"_{_fingerprint(function.__module__):08x}"
-    compile_ = numba.njit(
-        cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
-    )
-    return cast(Function, compile_(function))
-
-
-@cache
-def _fingerprint(module_name: str) -> int:
-    """Of a module's source, and of all the compiled code that it imports."""
-    module = sys.modules[module_name]
-    sources = [inspect.getsource(each) for each in (module, lanes, sys.modules[__name__])]
-    imported = [each.py_func.__qualname__ for each in vars(module).values() if is_jitted(each)]
-    return zlib.crc32("".join(sources + imported).encode())
+    function.__qualname__ += f"_{stamp(function.__module__, __name__):08x}"
+    compile_ = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+    return cast(Function, keep_between_runs(compile_(function)))
