@@ -18,7 +18,7 @@ from typing import Any
 import psutil
 
 from gridrisk_cluster.errors import StoreError, UnreachableError
-from gridrisk_cluster.locations import file_system, is_url, reaching
+from gridrisk_cluster.locations import file_system, is_url, patient, reaching
 
 LEASE_S = 60.0
 """A holder on another machine that has been silent for this long is taken for dead."""
@@ -52,6 +52,8 @@ class Claim:
             return is_same and holder.status() != psutil.STATUS_ZOMBIE
         except psutil.NoSuchProcess:
             return False
+        except psutil.AccessDenied:  # Another user's process, which Windows keeps to itself.
+            return time.time() - self.renewed < LEASE_S
 
     def renew(self, progress: dict[str, Any], released: bool = False) -> None:
         renewed = replace(self, renewed=time.time(), progress=progress, released=released)
@@ -81,6 +83,7 @@ class Claim:
         return {key: value for key, value in asdict(self).items() if key not in ("url", "number")}
 
 
+@patient
 def latest_claim(url: str) -> Claim | None:
     files, path = file_system(url)
     with reaching(url):
@@ -144,6 +147,7 @@ def _exists(url: str, name: str) -> bool:
         return files.exists(f"{path}/run/{name}/zarr.json")
 
 
+@patient
 def _write(url: str, name: str, attributes: dict[str, Any], only_if_new: bool = False) -> bool:
     """Each record is a Zarr group, so that other programs list the store without a warning."""
     content = json.dumps(

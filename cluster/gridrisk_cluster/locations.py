@@ -1,9 +1,11 @@
 """Local paths and fsspec URLs."""
 
 import re
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
 from urllib.parse import urlsplit
 
 import fsspec
@@ -12,6 +14,9 @@ from gridrisk_cluster.errors import StoreError, UnreachableError
 
 _USER = re.compile(r"://[^/@:]*:(?!\d+/)[^@]*@|^https?://[^/]*@", re.IGNORECASE)
 """A password, which may hold a slash, or a token in place of a user on the web."""
+_PATIENCE_S, _PAUSE_S = 1.0, 0.02
+Arguments = ParamSpec("Arguments")
+Answer = TypeVar("Answer")
 
 
 def is_url(location: str) -> bool:
@@ -54,3 +59,23 @@ def reaching(location: str) -> Iterator[None]:
             f"{location} cannot be read or written ({type(error).__name__}: {error}). Check its "
             "free space, its permissions and the connection to it."
         ) from error
+
+
+def patient(action: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
+    """Tries `action` again for a moment while storage denies it. It must be safe to repeat.
+
+    Windows denies replacing a file that another process is reading, and the other way round.
+    """
+
+    @wraps(action)
+    def repeated(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Answer:
+        deadline = time.monotonic() + _PATIENCE_S
+        while True:
+            try:
+                return action(*arguments, **keywords)
+            except UnreachableError as error:
+                if not isinstance(error.__cause__, PermissionError) or time.monotonic() > deadline:
+                    raise
+            time.sleep(_PAUSE_S)
+
+    return repeated

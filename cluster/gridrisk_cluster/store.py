@@ -16,7 +16,14 @@ import zarr
 from gridrisk_cluster.claim import latest_claim, refuse_if_live
 from gridrisk_cluster.drafts import drafted
 from gridrisk_cluster.errors import StoreError
-from gridrisk_cluster.locations import SECRET_ADVICE, file_system, has_secret, is_url, reaching
+from gridrisk_cluster.locations import (
+    SECRET_ADVICE,
+    file_system,
+    has_secret,
+    is_url,
+    patient,
+    reaching,
+)
 
 FORMAT_VERSION = 1
 _MARK = {"format": "gridrisk"}
@@ -46,9 +53,10 @@ class Store:
         """A local path is made absolute, since workers have folders of their own."""
         if has_secret(str(location)):
             raise StoreError(SECRET_ADVICE)
-        if is_url(str(location)) and not str(location).startswith("file://"):
-            return cls(str(location).rstrip("/"))
-        return cls(str(Path(str(location).removeprefix("file://")).expanduser().resolve()))
+        text = str(location)
+        if text.startswith("file://"):
+            text = file_system(text)[1]  # On Windows, the slash before the drive goes too.
+        return cls(text.rstrip("/") if is_url(text) else str(Path(text).expanduser().resolve()))
 
     def existing(self) -> "Store":
         return replace(self, identity=self.attributes()["identity"])
@@ -91,6 +99,7 @@ class Store:
             root.create_group("run")
         return replace(self, identity=attributes["identity"])
 
+    @patient
     def remove(self) -> None:
         files, path = file_system(self.url)
         with reaching(self.url):
@@ -113,6 +122,7 @@ class Store:
         if (self._read_attributes() or {}).get("identity") != self.identity:
             raise StoreError(f"{self.url} is not there, or is no longer this study's store.")
 
+    @patient
     def mark(self, state: State, **attributes: Any) -> None:
         self.check_identity()
         with reaching(self.url):
@@ -142,6 +152,7 @@ class Store:
             inputs: Any = self.group()["inputs"]
             return {array.attrs["name"]: array[:].tobytes() for _, array in inputs.arrays()}
 
+    @patient
     def write_result(self, result: xr.Dataset) -> None:
         """The state changes last, so a store that says it is complete holds every index."""
         self.check_identity()
@@ -169,6 +180,7 @@ class Store:
         with reaching(self.url):
             return xr.open_zarr(self.url, chunks=None, zarr_format=3)
 
+    @patient
     def _read_attributes(self) -> dict[str, Any] | None:
         files, path = file_system(self.url)
         with reaching(self.url):
