@@ -70,3 +70,8 @@ def counted(count: int, noun: str) -> str:
     """Such as `1 branch` or `3,206 branches`."""
     ending = "" if count == 1 else "es" if noun.endswith(("ch", "s")) else "s"
     return f"{count:,} {noun}{ending}"
+
+
+def quoted(path: object) -> str:
+    """For a command that the user is told to type, in the quotes that Windows reads too."""
+    return f'"{path}"' if set(str(path)) & set(" &;()'") else str(path)

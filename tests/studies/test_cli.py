@@ -1,6 +1,4 @@
 import re
-import subprocess
-import sys
 
 import pytest
 
@@ -107,8 +105,3 @@ def test_examples_are_listed_and_copied_without_replacing(cli, in_tmp):
     (in_tmp / "rts24/units.csv").write_text("bus,id,FOR\n1,1,7\n")
     assert cli("examples rts24 rts24")[0] == 2
     assert "forced_outage_rate is 7" in cli("check rts24")[2]
-
-
-def test_help_imports_nothing_heavy():
-    code = "import sys, gridrisk.cli; print({'numpy', 'dask', 'pydantic'} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

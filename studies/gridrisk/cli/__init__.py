@@ -1,12 +1,15 @@
 """The `gridrisk` command. Each command imports what it needs, so that `--help` answers at once."""
 
+import io
+import os
 import sys
 from typing import Annotated
 
 import typer
 
 import gridrisk
-from gridrisk.cli import clusters, fit, replay, reports, results, runs, studies
+from gridrisk.cli import clusters, fit, replay, reports, results, runs, studies, watching
+from gridrisk.cli.messages import tell
 from gridrisk.errors import InputError, RunError, counted
 
 BAD_INPUT, FAILED_RUN = 2, 1
@@ -14,13 +17,13 @@ BAD_INPUT, FAILED_RUN = 2, 1
 app = typer.Typer(
     help="Power-grid reliability studies. Try: gridrisk run rts24",
     no_args_is_help=True,
-    add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
+    context_settings={"max_content_width": 100},
 )
 for command in (
-    *(runs.run, studies.init, studies.check, studies.examples, fit.fit),
-    *(runs.submit, runs.status, runs.cancel, runs.resume),
+    *(runs.run, studies.init, studies.check, studies.examples, studies.schema, fit.fit),
+    *(runs.submit, watching.status, watching.cancel, runs.resume),
     *(results.show, results.query, results.compare, reports.report, reports.export),
     *(replay.replay, replay.simulate_log),
 ):
@@ -44,22 +47,24 @@ def _common(
 
 
 def main() -> None:
-    # A name that the console's code page lacks must not end a finished run with an error.
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="replace")
+    _print_every_letter()
     try:
         app(prog_name="gridrisk")
     except InputError as error:
-        _tell(*error.problems)
+        tell(*error.problems)
         if len(error.problems) > 1:
-            _tell(f"{counted(len(error.problems), 'problem')} in all.")
+            tell(f"{counted(len(error.problems), 'problem')} in all.")
         sys.exit(BAD_INPUT)
     except RunError as error:
-        _tell(*str(error).split("\n"))
+        tell(*str(error).split("\n"))
         sys.exit(FAILED_RUN)
 
 
-def _tell(*lines: str) -> None:
-    for line in lines:
-        # Messages quote users' files, which must not steer the terminal.
-        print("".join(letter if letter.isprintable() else " " for letter in line), file=sys.stderr)
+def _print_every_letter() -> None:
+    """To a file or a pipe, Windows would write its code page, and lose letters of users' names.
+
+    A letter that a terminal lacks must not end a finished run with an error.
+    """
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        is_chosen = sys.stdout.isatty() or os.environ.get("PYTHONIOENCODING")
+        sys.stdout.reconfigure(encoding=None if is_chosen else "utf-8", errors="replace")

@@ -1,10 +1,10 @@
 """The command that fits a process to event times."""
 
-import sys
 from typing import Annotated, Any
 
 import typer
 
+from gridrisk.cli.messages import tell_notices
 from gridrisk.errors import InputError
 
 
@@ -30,16 +30,16 @@ def fit(
     ] = None,
     component: Annotated[str | None, _option("NAME", "Head the text with this name.")] = None,
     column: Annotated[
-        list[str] | None, _option("NAME=HEADER", "Which column is which, as time=Datum.")
+        list[str] | None,
+        _option("NAME=HEADER", "Which column is which, as time=Datum. Repeatable."),
     ] = None,
     sheet: Annotated[str | None, _option("NAME", "Of a workbook.")] = None,
     date_format: Annotated[str | None, _option("FORMAT", "dmy, mdy or a pattern.")] = None,
     decimal: Annotated[str | None, _option("MARK", "A point or a comma.")] = None,
     encoding: Annotated[str | None, _option("NAME", "Such as cp1250.")] = None,
 ) -> None:
-    """Fit a process to event times, test for a trend, and print it for a protection study."""
+    """Fit a process to event times. It tests for a trend, and prints a protection study's text."""
     from gridrisk.fitting import api
-    from gridrisk.report.terminal import bullets
 
     pairs = [each.partition("=") for each in column or []]
     if not all(name and header for name, _, header in pairs):
@@ -56,5 +56,4 @@ def fit(
         table={"columns": {name.strip(): header.strip() for name, _, header in pairs}, **table},
     )
     print(fitted)
-    if fitted.notices:
-        print(f"Assumed or left out\n{bullets(fitted.notices)}", file=sys.stderr)
+    tell_notices(fitted.notices)

@@ -4,9 +4,7 @@ from typing import Annotated
 
 import typer
 
-from gridrisk.cli.arguments import Result
-from gridrisk.cli.reports import Overwrite
-from gridrisk.cli.results import Form, Format
+from gridrisk.cli.arguments import Form, Format, Overwrite, Result
 
 Point = Annotated[
     list[str] | None,

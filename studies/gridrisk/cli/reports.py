@@ -6,15 +6,12 @@ from typing import Annotated
 import typer
 
 import gridrisk
-from gridrisk.cli.arguments import Result
+from gridrisk.cli.arguments import Overwrite, Result
 
 
-class Form(StrEnum):
+class FileForm(StrEnum):
     XLSX = "xlsx"
     CSV = "csv"
-
-
-Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace what is there.")]
 
 
 def report(
@@ -35,7 +32,8 @@ def export(
         typer.Option(metavar="PATH", help="A workbook, or a folder for CSV. Default: NAME.xlsx."),
     ] = None,
     form: Annotated[
-        Form | None, typer.Option("--format", help="Default: xlsx, unless PATH is a folder's name.")
+        FileForm | None,
+        typer.Option("--format", help="Default: xlsx, unless PATH is a folder's name."),
     ] = None,
     overwrite: Overwrite = False,
 ) -> None:

@@ -1,28 +1,22 @@
 """The commands that read finished results."""
 
-import sys
-from enum import StrEnum
 from typing import Annotated
 
 import typer
 
 import gridrisk
-from gridrisk.cli.arguments import Result
+from gridrisk.cli.arguments import Form, Format, Result
+from gridrisk.cli.messages import tell_list
 from gridrisk.errors import InputError
 
-
-class Form(StrEnum):
-    TABLE = "table"
-    CSV = "csv"
-    JSON = "json"
-
-
-Variables = Annotated[list[str] | None, typer.Argument(metavar="[VARIABLE]...")]
+Variables = Annotated[
+    list[str] | None,
+    typer.Argument(metavar="[VARIABLE]...", help="As gridrisk query RESULT lists them."),
+]
 Selections = Annotated[
     list[str] | None,
     typer.Option("--sel", metavar="DIM=VALUE", help="One label, A,B or LOW..HIGH. Repeatable."),
 ]
-Format = Annotated[Form, typer.Option("--format")]
 
 
 def show(result: Result) -> None:
@@ -69,11 +63,10 @@ def compare(
     selections: Selections = None,
     form: Format = Form.TABLE,
 ) -> None:
-    """Set two results side by side, with the second less the first."""
+    """Set two results side by side. The difference is the second less the first."""
     from gridrisk.queries import compare as comparing
     from gridrisk.queries.figures import parse_selections
     from gridrisk.queries.formats import as_text
-    from gridrisk.report.terminal import bullets
     from gridrisk.service.failures import before_running
     from gridrisk_cluster.store import Store
 
@@ -83,6 +76,5 @@ def compare(
     )
     with before_running():
         studies = [Store.at(path).read_study() for path in (first, second)]
-    if changes := comparing.what_differs(studies, results):
-        print(f"From the first to the second\n{bullets(changes)}", file=sys.stderr)
+    tell_list("From the first to the second", comparing.what_differs(studies, results))
     print(as_text(rows, form, {}))

@@ -1,14 +1,9 @@
-"""The commands that start, watch and stop runs."""
+"""The commands that start runs."""
 
-import json
 import signal
-import sys
-import time
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict
-from datetime import timedelta
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -24,11 +19,12 @@ from gridrisk.cli.arguments import (
     Workers,
     load,
 )
-from gridrisk.errors import RunError
+from gridrisk.cli.messages import tell
+from gridrisk.errors import RunError, quoted
 from gridrisk_cluster.errors import UnreachableError
 
 if TYPE_CHECKING:
-    from gridrisk.service.handle import Handle, Status
+    from gridrisk.service.handle import Handle
 
 
 def run(
@@ -47,7 +43,7 @@ def run(
     out = default_out(loaded) if out is None else out
     with _attended(cluster):
         result = gridrisk.run(loaded, out, cluster=cluster, workers=workers, overwrite=overwrite)
-    print(f"Stored in {out}", file=sys.stderr)
+    tell(f"Stored in {out}")
     print(summary_text(result))
 
 
@@ -79,57 +75,15 @@ def resume(
         _announce(gridrisk.Handle(result).resume(cluster=cluster, workers=workers))
         return
     with _attended(cluster):
-        print(summary_text(gridrisk.resume(result, cluster=cluster, workers=workers)))
-
-
-def status(
-    result: Result,
-    watch: Annotated[
-        bool, typer.Option("--watch", help="Follow it; exit 1 unless it completes.")
-    ] = False,
-    as_json: Annotated[bool, typer.Option("--json", help="One JSON object a line.")] = False,
-) -> None:
-    """Show a run's state, its progress by stage and the time left."""
-    from gridrisk.service.handle import POLL_S
-
-    handle, shown = gridrisk.Handle(result), None
-    while True:
-        now = handle.settled_status() if watch else handle.status()
-        if now != shown:
-            if watch and shown and not as_json and sys.stdout.isatty():
-                print(f"\x1b[{_describe(shown).count(chr(10)) + 1}F\x1b[J", end="")
-            print(json.dumps(asdict(now)) if as_json else _describe(now), flush=True)
-            shown = now
-        if not (watch and now.is_going):
-            break
-        time.sleep(2 * POLL_S)
-    if watch and now.state != "complete":
-        raise typer.Exit(1)
-
-
-def cancel(result: Result) -> None:
-    """Stop a run, and keep what is done."""
-    print(_describe(gridrisk.Handle(result).cancel()))
-
-
-def _describe(status: "Status") -> str:
-    from gridrisk.service.display import stage_line
-
-    state = status.state
-    if status.seconds_left is not None:
-        state += f", about {timedelta(seconds=round(status.seconds_left))} left"
-    lines = [state, *(f"  {stage_line(s['name'], s['done'], s['batches'])}" for s in status.stages)]
-    if status.error:
-        lines.append(status.error)
-    if not status.is_going and status.state != "complete":
-        lines.append("What is done is kept. gridrisk resume goes on from there.")
-    return "\n".join(lines)
+        finished = gridrisk.resume(result, cluster=cluster, workers=workers)
+    tell(f"Stored in {result}")
+    print(summary_text(finished))
 
 
 def _announce(handle: "Handle") -> None:
     if handle.dashboard:
-        print(f"Dashboard: {handle.dashboard}", file=sys.stderr)
-    print(f"Submitted. Follow it with: gridrisk status --watch {handle.path}", file=sys.stderr)
+        tell(f"Dashboard: {handle.dashboard}")
+    tell(f"Submitted. Follow it with: gridrisk status --watch {quoted(handle.path)}")
     print(handle.path)
 
 
@@ -148,7 +102,7 @@ def _attended(cluster: str) -> Iterator[None]:
             traceback.print_exception(error.__cause__)
         raise
     except KeyboardInterrupt as interrupt:
-        print(*getattr(interrupt, "__notes__", ["Interrupted."]), file=sys.stderr)
+        tell(*getattr(interrupt, "__notes__", ["Interrupted."]))
         raise
     finally:
         signal.signal(signal.SIGTERM, before)

@@ -1,6 +1,6 @@
 """The commands that prepare a study."""
 
-import sys
+import json
 from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -8,17 +8,16 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gridrisk import examples as built_in
-from gridrisk.cli.arguments import Settings, StudyName, load
-from gridrisk.errors import InputError, counted
+from gridrisk.cli.arguments import Overwrite, Settings, StudyName, load
+from gridrisk.cli.messages import tell_list, tell_notices
+from gridrisk.errors import InputError, counted, quoted
 
 if TYPE_CHECKING:
     from gridrisk.study import Study
 
 
 def check(study: StudyName, settings: Settings = None) -> None:
-    """Check a study's inputs and size the job, without running it."""
-    from gridrisk.report.terminal import bullets
-
+    """Check a study's inputs and size the job, without a run."""
     loaded = load(study, settings)
     warnings = [*loaded.warnings, *_slow_warnings(loaded)]
     outcome = f", but {counted(len(warnings), 'warning')}" if warnings else ""
@@ -32,10 +31,8 @@ def check(study: StudyName, settings: Settings = None) -> None:
         batches[stage.name] += stage.batches
     for name in cases:
         print(f"  {name:<20} {counted(cases[name], 'case')} in {counted(batches[name], 'batch')}")
-    if notices := [each for each in loaded.notices if each not in warnings]:
-        print(f"Assumed or left out\n{bullets(notices)}", file=sys.stderr)
-    if warnings:
-        print(f"Legal, but likely wrong\n{bullets(warnings)}", file=sys.stderr)
+    tell_notices([each for each in loaded.notices if each not in warnings])
+    tell_list("Legal, but likely wrong", warnings)
 
 
 def _slow_warnings(study: "Study") -> list[str]:
@@ -54,25 +51,29 @@ def init(
         Path, typer.Argument(metavar="[FOLDER]", help="Where to write. Default: here.")
     ] = Path(),
     kind: Annotated[
-        str, typer.Option(metavar="composite|contingency|adequacy|cascade")
+        str,
+        typer.Option(metavar="composite|contingency|adequacy|cascade", help="The kind of study."),
     ] = "composite",
 ) -> None:
-    """Write a study file for a network, and outage tables filled with typical rates."""
-    from gridrisk.report.terminal import bullets
+    """Start a study of a network. It writes a study file, and tables of typical outage rates."""
     from gridrisk.starter import write_starter
 
-    study, network = write_starter(case, folder, kind)
+    study, network = write_starter(case, folder.expanduser(), kind)
     print(f"Wrote {study}, with units.csv and branches.csv beside it.")
-    print(f"Put your own outage rates in the tables, then: gridrisk check {study}")
-    if network.notices:
-        print(f"Assumed or left out\n{bullets(network.notices)}", file=sys.stderr)
+    print(f"Put your own outage rates in the tables, then: gridrisk check {quoted(study)}")
+    tell_notices(network.notices)
 
 
 def examples(
-    name: Annotated[str | None, typer.Argument(metavar="[NAME]")] = None,
-    folder: Annotated[Path | None, typer.Argument(metavar="[FOLDER]")] = None,
+    name: Annotated[
+        str | None,
+        typer.Argument(metavar="[NAME]", help="The one to copy.", autocompletion=built_in.names),
+    ] = None,
+    folder: Annotated[
+        Path | None, typer.Argument(metavar="[FOLDER]", help="Where to write.")
+    ] = None,
 ) -> None:
-    """List the built-in studies, or copy one into a folder to edit."""
+    """List the built-in studies, or copy one out to edit."""
     if name is None:
         for each in built_in.names():
             print(f"{each:<21} {built_in.title(each)}")
@@ -80,4 +81,28 @@ def examples(
         built_in.folder(name)
         raise InputError(f"Say where to copy it: gridrisk examples {name} FOLDER")
     else:
-        print(f"Copied. Edit it, then: gridrisk run {built_in.copy(name, folder)}")
+        print(
+            f"Copied. Edit it, then: gridrisk run {quoted(built_in.copy(name, folder.expanduser()))}"
+        )
+
+
+def schema(
+    kind: Annotated[
+        str | None, typer.Option("--kind", metavar="KIND", help="Only of this kind of study.")
+    ] = None,
+    out: Annotated[
+        str | None, typer.Option(metavar="FILE", help="The file to write. Default: print it.")
+    ] = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Write the JSON Schema of study files, for an editor."""
+    from gridrisk.report.saving import check_is_free, local_path, save
+    from gridrisk.study_schema import study_schema
+
+    text = json.dumps(study_schema(kind), indent=2)
+    if out is None:
+        print(text)
+        return
+    check_is_free([path := local_path(out)], overwrite)
+    save(path, f"{text}\n".encode())
+    print(path)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from gridrisk.errors import InputError, suggest
 from gridrisk.report.document import Document, Result
-from gridrisk.report.saving import check_is_free, save
+from gridrisk.report.saving import check_is_free, local_path, save
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -73,6 +73,4 @@ def _path(document: Document, out: Out, ending: str) -> Path:
     if out is None:
         name = document.store.url if document.store else document.result.attrs["study"]
         return Path(Path(name).name.removesuffix(".zarr") + ending)
-    if "://" in str(out):
-        raise InputError("--out: reports and exports are written to a local path, not to a URL.")
-    return Path(out).expanduser()
+    return local_path(out)

@@ -3,9 +3,16 @@
 import uuid
 from collections.abc import Iterable
 from contextlib import suppress
+from os import PathLike
 from pathlib import Path
 
 from gridrisk.errors import InputError, listed
+
+
+def local_path(out: str | PathLike[str]) -> Path:
+    if "://" in str(out):
+        raise InputError("--out: this file is written to a local path, not to a URL.")
+    return Path(out).expanduser()
 
 
 def check_is_free(paths: Iterable[Path], overwrite: bool) -> None:
@@ -27,8 +34,10 @@ def save(path: Path, content: bytes) -> None:
         draft.write_bytes(content)
         draft.replace(path)
     except OSError as error:
+        # Windows lets nobody replace a workbook that is open in a spreadsheet.
+        close = "Close it if it is open, or choose" if path.is_file() else "Choose"
         raise InputError(
-            f"{path}: it cannot be written ({error.strerror}). Choose another path."
+            f"{path}: it cannot be written ({error.strerror}). {close} another path."
         ) from None
     finally:
         with suppress(OSError):

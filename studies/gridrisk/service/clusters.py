@@ -66,7 +66,7 @@ def choose(client: "Client | None", cluster: str, workers: int | None) -> Where:
     return Where(client, profile)
 
 
-def find_profile(name: str) -> Profile:
+def find_profile(name: str, flag: str = "--cluster") -> Profile:
     if has_secret(name):
         raise InputError(SECRET_ADVICE)
     if name == "local":
@@ -77,9 +77,10 @@ def find_profile(name: str) -> Profile:
     text = decode(Files(".").read(str(path)), str(path), findings) if path.exists() else ""
     file = parse_study(text, str(path), {})
     if not isinstance(file.data.get(name), dict):
+        others = " inline, or an address such as tcp://127.0.0.1:8786," * (flag == "--cluster")
         raise InputError(
-            f"--cluster {name}: write local, inline, or an address such as tcp://127.0.0.1:8786, "
-            f"or a profile in {path} (it has: {listed(file.data, most=20) or 'none'})."
+            f"{flag} {name}: write local,{others} or a profile in {path} "
+            f"(it has: {listed(file.data, most=20) or 'none'})."
         )
     lines = {key.removeprefix(f"{name}."): line for key, line in file.lines.items()}
     own = StudyFile(name=f"{path}, profile {name}", data=file.data[name], lines=lines)

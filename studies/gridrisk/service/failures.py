@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from gridrisk.errors import InputError, RunError
+from gridrisk.errors import InputError, RunError, quoted
 from gridrisk_cluster.errors import (
     CancelledRunError,
     ClusterError,
@@ -27,7 +27,7 @@ def before_running() -> Iterator[None]:
 
 @contextmanager
 def while_running(url: str) -> Iterator[None]:
-    kept = f"What is done is kept. To go on: gridrisk resume {url}"
+    kept = f"What is done is kept. To go on: gridrisk resume {quoted(url)}"
     try:
         yield
     except StageError as error:

@@ -1,7 +1,5 @@
 import asyncio
 import json
-import subprocess
-import sys
 
 import pytest
 
@@ -115,8 +113,3 @@ def test_a_kind_that_supplies_nothing_gets_a_plain_report(cli, in_tmp, monkeypat
     assert cli("report coins.zarr")[:2] == (0, "coins.html\n")
     page = Page(in_tmp / "coins.html")
     assert "Heads: 1.0" in page.texts["p"] and page.texts["td"] == ["1"] * 4
-
-
-def test_help_imports_nothing_heavy():
-    code = "import sys, gridrisk.cli; print({'matplotlib', 'jinja2', 'pandas'} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"

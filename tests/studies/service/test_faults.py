@@ -80,7 +80,7 @@ def test_cancel_then_resume_beside_another_study(long_study, cluster, cli, in_tm
     wait_until(lambda: handle.status().seconds_left and long_study.batches_done("a.zarr"))
     assert "is in use by a run on" in cli("resume a.zarr --cluster inline")[2]
     assert cli("cancel a.zarr")[1].startswith("cancelled")
-    status = json.loads(cli("status a.zarr --json")[1])
+    status = json.loads(cli("status a.zarr --format json")[1])
     assert status["state"] == "cancelled"
     assert 1 <= status["stages"][-1]["done"] < status["stages"][-1]["batches"] == 10
     assert not xr.open_zarr("a.zarr", consolidated=False).variables
