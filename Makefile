@@ -4,7 +4,7 @@ BIN := .venv/bin
 # Python compiles what it imports. For pip to compile everything would take over a minute.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint benchmarks validation
+.PHONY: demo test lint benchmarks validation reference pin dist check-install check-oldest
 
 demo: .venv/.cases
 	$(BIN)/gridrisk run rts24 --out results/rts24.zarr --overwrite
@@ -21,20 +21,7 @@ lint: .venv/.lint
 	$(BIN)/lint-imports
 
 benchmarks: .venv/.benchmarks
-	$(BIN)/python -m benchmarks.unit_outages
-	$(BIN)/python -m benchmarks.contingency
-	$(BIN)/python -m benchmarks.composite
-	$(BIN)/python -m benchmarks.whole_study
-	$(BIN)/python -m benchmarks.adequacy
-	$(BIN)/python -m benchmarks.protection
-	$(BIN)/python -m benchmarks.fault_trees
-	$(BIN)/python -m benchmarks.outage_log
-	$(BIN)/python -m benchmarks.cascades
-	$(BIN)/python -m benchmarks.schemes
-	$(BIN)/python -m benchmarks.scheme_risk
-	$(BIN)/python -m benchmarks.scheme_risk texas
-	$(BIN)/python -m benchmarks.reading
-	$(BIN)/python -m benchmarks.scaling
+	$(BIN)/python -m benchmarks
 
 validation: .venv/.test
 	$(BIN)/python -m benchmarks.accuracy
@@ -43,6 +30,22 @@ validation: .venv/.test
 	$(BIN)/python -m benchmarks.outage_log_accuracy
 	$(BIN)/python -m benchmarks.cascade_accuracy
 	$(BIN)/python -m benchmarks.scheme_risk_accuracy
+
+reference: .venv/.cases
+	$(BIN)/python docs/write_reference.py
+
+pin: .venv/.test
+	$(BIN)/python -m tests.support.interface
+
+dist: .venv/.dist
+	$(BIN)/python -m build
+
+# Both run every example, or those in EXAMPLES="rts24 outage-log", on $(PYTHON).
+check-install: dist
+	$(PYTHON) tests/check_install.py --source wheel --source git $(EXAMPLES)
+
+check-oldest: dist
+	$(PYTHON) tests/check_install.py --source wheel --oldest $(EXAMPLES)
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
