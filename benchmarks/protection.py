@@ -57,7 +57,7 @@ def whole_studies():
     for runs in (1_000_000, 10_000_000):
         with tempfile.TemporaryDirectory() as folder:
             command = [sys.executable, "-m", "gridrisk", "run", STUDY, "--workers", "2"]
-            command += ["--set", f"protection.runs={runs}", "--out", str(Path(folder, "r"))]
+            command += ["--set", f"protection.most_runs={runs}", "--out", str(Path(folder, "r"))]
             started, peak = time.perf_counter(), 0
             process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
             while process.poll() is None:

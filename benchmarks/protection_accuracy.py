@@ -37,7 +37,7 @@ def published(result):
 
 def coverage(seeds=200):
     """The truth is taken as the mean of all the seeds."""
-    overrides = {"protection.runs": 5000, "sweep.seed": list(range(seeds))}
+    overrides = {"protection.most_runs": 5000, "sweep.seed": list(range(seeds))}
     result = in_memory(gridrisk.load_study(STUDY, overrides))
     for name in (*INDICES, "component_share", "mode_share"):
         gap, error = abs(result[name] - result[name].mean("seed")), result[f"{name}_stderr"]

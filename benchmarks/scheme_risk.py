@@ -47,7 +47,7 @@ def counted_run(study, **options):
 
     with patch.object(Simulator, "run", counting):
         result = run_risk(study, **RARE, **options)
-    name = "insecure_frequency_without"
+    name = "insecure_frequency_without_schemes"
     return float(result[name]), float(result[f"{name}_stderr"]), runs[0]
 
 
@@ -92,7 +92,8 @@ def texas_rows(*settings):
         counts = (result[f"{name}samples"] for name in ("survey_", "", "fresh_"))
         yield "Conditions: survey, risk, fresh", ", ".join(f"{int(each):,}" for each in counts)
         shares = (
-            result[f"insecure_frequency{s}"] / result.event_frequency for s in ("_without", "")
+            result[f"insecure_frequency{s}"] / result.event_frequency
+            for s in ("_without_schemes", "")
         )
         yield "Events insecure without, and with", " and ".join(f"{float(x):.1%}" for x in shares)
         yield "Interactions", str(result.sizes.get("interaction", 0))

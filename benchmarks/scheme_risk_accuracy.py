@@ -17,10 +17,10 @@ from tests.support.scheme_risk import exact_export, run_risk, write_risk
 SEEDS = 100
 FIGURES = {
     "Cost with the scheme": ("cost", ()),
-    "Cost without it": ("cost_without", ()),
+    "Cost without it": ("cost_without_schemes", ()),
     "Insecure events with it": ("insecure_frequency", ()),
-    "MW tripped when it fails": ("mode_tripped_generation", (0, 1)),
-    "MW tripped unbidden": ("mode_tripped_generation", (0, 4)),
+    "MW tripped when it fails": ("scheme_mode_tripped_generation", (0, 1)),
+    "MW tripped unbidden": ("scheme_mode_tripped_generation", (0, 4)),
     "Undesirable operations": ("outcome_frequency", (1,)),
 }
 

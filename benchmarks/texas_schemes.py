@@ -26,10 +26,10 @@ most_samples = 10000
 correlations = [{{ between = ["load", "wind"], rank = -0.3 }}]
 
 [scheme-risk.conditions]
-load = {{ sets = "load", distribution = "normal", mean = 0.85, sd = 0.08, max = 1.02 }}
-coast = {{ sets = "load", areas = 7, distribution = "normal", mean = 1, sd = 0.02 }}
-wind = {{ sets = "output", units = {wind}, distribution = "beta", mean = 0.6, sd = 0.2 }}
-north = {{ sets = "transfer", from_areas = 5, to_areas = 7, distribution = "normal", mean = 0, sd = 400 }}
+load = {{ sets = "load", distribution = "normal", mean = 0.85, deviation = 0.08, max = 1.02 }}
+coast = {{ sets = "load", areas = 7, distribution = "normal", mean = 1, deviation = 0.02 }}
+wind = {{ sets = "output", units = {wind}, distribution = "beta", mean = 0.6, deviation = 0.2 }}
+north = {{ sets = "transfer", from_areas = 5, to_areas = 7, distribution = "normal", mean = 0, deviation = 400 }}
 """  # noqa: E501
 
 

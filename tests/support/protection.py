@@ -31,7 +31,7 @@ repair_h = 0
 opening = "relay"
 [protection]
 years = 2
-runs = 40_000
+most_runs = 40_000
 [protection.faults.line]
 rate_per_year = 1
 repair_h = 0

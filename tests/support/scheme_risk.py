@@ -20,7 +20,7 @@ contingencies = "events.csv"
 correlations = [{{ between = ["big", "small"], rank = {RANK} }}]
 
 [scheme-risk.conditions]
-big = {{ sets = "output", units = "2:1", distribution = "beta", mean = 0.4, sd = 0.2 }}
+big = {{ sets = "output", units = "2:1", distribution = "beta", mean = 0.4, deviation = 0.2 }}
 small = {{ sets = "output", units = "2:2", distribution = "uniform", min = 0, max = 1 }}
 """
 
@@ -58,10 +58,10 @@ def exact_export(steps=1500):
     )
     return {
         "cost": 100 * (works + fails + unbidden),
-        "cost_without": 100 * RATE * np.mean(is_needed * total),
+        "cost_without_schemes": 100 * RATE * np.mean(is_needed * total),
         "insecure_frequency": FAILURE * RATE * is_needed.mean(),
-        "insecure_frequency_without": RATE * is_needed.mean(),
-        "mode_tripped_generation": np.array([[works, fails, 0, 0, unbidden]]),
+        "insecure_frequency_without_schemes": RATE * is_needed.mean(),
+        "scheme_mode_tripped_generation": np.array([[works, fails, 0, 0, unbidden]]),
         "scheme_armed_probability": np.array([is_armed.mean()]),
         "outcome_frequency": np.array(
             [

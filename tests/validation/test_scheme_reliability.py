@@ -74,7 +74,7 @@ def test_the_digital_scheme_by_reduction_by_its_diagram_and_by_its_full_chain():
     fails, mends = in_series(in_parallel(*[part(0.05, 48)] * 2), in_parallel(one_set, one_set))
     reduced = {
         "failure_probability": fails / (fails + mends),
-        "failures_per_year": 8760 * fails * mends / (fails + mends),
+        "failure_frequency": 8760 * fails * mends / (fails + mends),
         "mean_up_h": 1 / fails,
         "mean_down_h": 1 / mends,
         "states": 4096,

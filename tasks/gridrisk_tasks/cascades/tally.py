@@ -52,9 +52,9 @@ class Cells:
             _TOTALS: 1,
             ("exceedance_frequency", "exceedance_risk"): len(self.sizes_mw),
             ("cause_risk",): len(self.causes),
-            ("mechanism_trips",): len(self.mechanisms),
+            ("mechanism_trip_frequency",): len(self.mechanisms),
             ("initiator_risk", "initiator_losses", "initiator_spreads"): len(space.initiators),
-            ("branch_start_risk", "branch_spread_risk", "branch_trips"): model.branches,
+            ("branch_start_risk", "branch_spread_risk", "branch_trip_frequency"): model.branches,
             ("bus_risk", "bus_loss_frequency"): len(network.buses),
             ("area_risk",): len(network.area_names),
             **({BY_SCHEME: schemes, BY_MODE: schemes * len(Mode)} if schemes else {}),
@@ -162,9 +162,9 @@ def _note_spread(
     start, status = sample.cascade.start, sample.cascade.end.status
     later = [trip for trip in trips if trip.cause != events.INITIATING]
     for trip in later:
-        sheet.put("mechanism_trips", 1, _place(trip.cause, TRIP_CAUSES))
+        sheet.put("mechanism_trip_frequency", 1, _place(trip.cause, TRIP_CAUSES))
         if trip.subject < model.branches:
-            sheet.put("branch_trips", 1, trip.subject)
+            sheet.put("branch_trip_frequency", 1, trip.subject)
             sheet.put("branch_spread_risk", lost_mw, trip.subject)
     for branch in {trip.subject for trip in trips if trip.cause == events.INITIATING}:
         if branch < model.branches:

@@ -23,7 +23,7 @@ def possible_figures(scheme: Scheme) -> dict[str, bool]:
         **dict.fromkeys(("security", "false_openings"), "false_opening" in modes),
         **dict.fromkeys(("fault_clearance", "uncleared_faults"), bool(modes and faults)),
         "unavailability": any(each.mean > 0 for each in lengths),
-        **dict.fromkeys(("failures", "failures_to_open", "repairs"), bool(modes)),
+        **dict.fromkeys(("failures_to_open", "repairs"), bool(modes)),
         "failures_to_close": bool(modes) and "closing" in scheme.logic.outputs,
         "false_closings": "false_closing" in modes,
     }

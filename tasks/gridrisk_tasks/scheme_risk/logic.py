@@ -15,7 +15,8 @@ from gridrisk_tasks.schemes.control import Schemes
 from gridrisk_tasks.schemes.definition import Scheme
 from gridrisk_tasks.schemes.expressions import TRUE, Expression
 
-SCORES = ("hits", "misses", "false_alarms", "quiet", "hopeless", "action_mw", "score")
+_CALLS = ("hit", "miss", "false_alarm", "quiet", "hopeless")
+SCORES = (*(f"{each}_frequency" for each in _CALLS), "action_size", "score")
 _HITS, _MISSES, _FALSE_ALARMS, _QUIET, _HOPELESS, _ACTION_MW, _SCORE = range(len(SCORES))
 
 

@@ -8,7 +8,6 @@ from typing import NamedTuple
 from gridrisk_tasks.cascades.events import TRIP
 from gridrisk_tasks.scheme_risk.trials import (
     FAILS,
-    MODES,
     UNBIDDEN,
     WORKS,
     Modes,
@@ -16,12 +15,13 @@ from gridrisk_tasks.scheme_risk.trials import (
     Trial,
     changed,
 )
+from gridrisk_tasks.schemes.definition import MODE_PHRASES, Mode
 
 OUTCOMES = ("desirable", "undesirable", "failure to operate", "no call")
 DESIRABLE, UNDESIRABLE, FAILURE, NO_CALL = range(len(OUTCOMES))
-WAYS = (*MODES, "together")
+WAYS = (*MODE_PHRASES, "together")
 """What the first scheme of an interaction does."""
-TOGETHER = len(MODES)
+TOGETHER = len(Mode)
 _LEAST_MW, _LEAST_S = 1e-3, 1e-9
 
 

@@ -18,11 +18,12 @@ from gridrisk_tasks.scheme_risk.outcomes import (
 )
 from gridrisk_tasks.scheme_risk.security import LIMITS
 from gridrisk_tasks.scheme_risk.setting import Setting
-from gridrisk_tasks.scheme_risk.trials import MODES, Run, Situation, Trial
+from gridrisk_tasks.scheme_risk.trials import Run, Situation, Trial
+from gridrisk_tasks.schemes.definition import Mode
 from gridrisk_tasks.status import Status
 
 MEASURES = ("frequency", "insecure_frequency", "eue", "tripped_generation", "cost")
-SIDES = ("", "_without", "_saved")
+SIDES = ("", "_without_schemes", "_saved_by_schemes")
 """With the schemes, without them, and the second less the first."""
 BEFORE = ("overloaded", "diverged", "shed", "insecure", "limited")
 CASE = ("excess", "lost_load_mw", "tripped_generation_mw")
@@ -50,10 +51,10 @@ def risk_layout(schemes: int, outages: int) -> Layout:
             "limit": (2, len(LIMITS)),
             "outcome": (measures, len(OUTCOMES)),
             "scheme_outcome": (measures, schemes, len(OUTCOMES)),
-            "mode": (measures, schemes, len(MODES)),
+            "scheme_mode": (measures, schemes, len(Mode)),
             "uncalled": (measures,),
             "interaction": (4, schemes, schemes, len(WAYS)),
-            "behaviour": (schemes, len(MODES)),
+            "behaviour": (schemes, len(Mode)),
             "armed": (2, schemes),
             "standing": (2, schemes),
             "before": (2, len(BEFORE)),
@@ -75,7 +76,7 @@ class Tally:
         behaving so. Its spread gives their covariance.
         """
         found, behaviour = self._sums["interaction"], self._sums["behaviour"]
-        found[3] = found[0] + behaviour[:, None, np.arange(len(WAYS)) % len(MODES)]
+        found[3] = found[0] + behaviour[:, None, np.arange(len(WAYS)) % len(Mode)]
         return self._cells
 
     def add(self, situation: Situation, weight: float, lesson: Lesson) -> dict[str, Any]:
@@ -132,7 +133,7 @@ class Tally:
             if first is None:
                 sums["uncalled"] += own
                 continue
-            sums["mode"][:, first, modes[first]] += own
+            sums["scheme_mode"][:, first, modes[first]] += own
             for scheme in run.called_s:
                 sums["behaviour"][scheme, modes[scheme]] += often * trial.is_armed[scheme]
             for found in interactions(trial, modes):

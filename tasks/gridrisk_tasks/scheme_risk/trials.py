@@ -19,7 +19,6 @@ from gridrisk_tasks.schemes.expressions import Provider
 from gridrisk_tasks.schemes.readings import provider_of
 
 WORKS, FAILS, PARTIAL, LATE, UNBIDDEN = Mode
-MODES = ("works", "fails", "acts in part", "acts late", "acts unbidden")
 Modes = tuple[Mode, ...]
 """By scheme."""
 

@@ -25,6 +25,12 @@ class Mode(IntEnum):
     UNBIDDEN = 4
 
 
+MODE_LABELS = tuple(mode.name.lower() for mode in Mode)
+"""In a result, along `mode`."""
+MODE_PHRASES = ("works", "fails", "acts in part", "acts late", "acts unbidden")
+"""In a sentence, after the scheme's name."""
+
+
 class Verb(StrEnum):
     TRIP = "trip"
     RUN_BACK = "run_back"

@@ -9,7 +9,7 @@ from gridrisk_tasks.schemes.control import Conduct
 from gridrisk_tasks.schemes.definition import Mode
 
 ARMING = ("scheme_arms", "scheme_stands_down", "scheme_events")
-BY_SCHEME = (*ARMING, "scheme_call_frequency", "scheme_rejected", "scheme_shed")
+BY_SCHEME = (*ARMING, "scheme_call_frequency", "scheme_tripped_generation", "scheme_shed_load")
 BY_MODE = ("scheme_mode_frequency", "scheme_mode_risk")
 """By scheme, and within that by mode."""
 
@@ -22,8 +22,8 @@ def scheme_figures(conduct: Sequence[Conduct], lost_mw: float) -> Iterator[tuple
         yield "scheme_arms" if own.is_armed else "scheme_stands_down", 1, at
         if own.mode is not None:
             yield "scheme_call_frequency", own.was_called, at
-            yield "scheme_rejected", own.tripped_mw + own.run_back_mw, at
-            yield "scheme_shed", own.shed_mw, at
+            yield "scheme_tripped_generation", own.tripped_mw + own.run_back_mw, at
+            yield "scheme_shed_load", own.shed_mw, at
             yield "scheme_mode_frequency", 1, at * len(Mode) + own.mode
             yield "scheme_mode_risk", lost_mw, at * len(Mode) + own.mode
 

@@ -119,7 +119,7 @@ def test_the_branches_that_spread_and_the_logs_estimator(tmp_path):
     assert result.branch_start_risk.values == pytest.approx([0, 0, 0, 0, 45])
     assert result.branch_spread_risk.values == pytest.approx([0, 45, 45, 0, 0])
     assert result.bus_risk.values == pytest.approx([0, 0, 45, 0])
-    assert result.mechanism_trips.values == pytest.approx([1, 0, 0, 0])
+    assert result.mechanism_trip_frequency.values == pytest.approx([1, 0, 0, 0])
     assert float(result.propagation) == pytest.approx(2 * 0.5 / (3 * 0.5 + 1.5))
     assert result.worst_initiator.values.tolist() == ["Diagonal"]
 

@@ -22,7 +22,7 @@ def test_a_stuck_breaker_takes_out_its_group_and_no_more(tmp_path):
     study = write_cascade(tmp_path, protection_groups=GROUPS)
     result = run_cascade(study, method="enumeration", repeats=2, load_scale=0.5)
     assert result.initiator_spread_probability.values == pytest.approx([1, 0, 0, 0, 0, 1, 0, 0])
-    assert result.branch_trips.values == pytest.approx([UNIT_RATE, 0, 0, 0, 0])
+    assert result.branch_trip_frequency.values == pytest.approx([UNIT_RATE, 0, 0, 0, 0])
     groups = inputs_of(study, stuck_breaker_probability=0.01).model.groups
     assert [(each.name, each.stuck_probability) for each in groups] == [
         ("Middle at bus 1", 1),

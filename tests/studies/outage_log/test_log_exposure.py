@@ -24,7 +24,7 @@ def test_skipped_days_add_no_outages_no_service_and_no_hours(tmp_path):
     assert forced.outages_per_year == pytest.approx(2 * 8760 / (17_520 - out_h))
     assert forced.year_unavailability.fillna(-1).values == pytest.approx([4 / 8760, -1, 5 / 8760])
     assert forced.season_service_years[0] == pytest.approx((180 * 24 - 7) / 8760)
-    assert result.cascades_per_year == pytest.approx(1)
+    assert result.cascade_frequency == pytest.approx(1)
 
 
 @pytest.mark.parametrize(

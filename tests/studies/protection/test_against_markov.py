@@ -29,7 +29,7 @@ STUDY = "".join(
     logic.works = {{ opening = "cb and (a or b)", manual_opening = "cb", closing = "cb" }}
     [protection]
     years = 2
-    runs = 300_000
+    most_runs = 300_000
     duration_distribution = "exponential"
     overlap_repairs = false
     faults.line = {{ rate_per_year = {FAULTS}, repair_h = {FAULT_H} }}
@@ -162,12 +162,12 @@ def test_the_indices_are_the_chains(chain, result):
 
 def test_the_counts_are_the_chains(chain, result):
     for name, expected in {
-        "calls_to_open": chain["open"] + chain["failed_open"],
-        "calls_to_close": chain["close"] + chain["failed_close"],
-        "failures_to_open": chain["failed_open"],
-        "failures_to_close": chain["failed_close"],
-        "false_openings": chain["false"],
-        "uncleared_faults": chain["missed"],
-        "repairs": chain["repairs"],
+        "call_to_open_frequency": chain["open"] + chain["failed_open"],
+        "call_to_close_frequency": chain["close"] + chain["failed_close"],
+        "failure_to_open_frequency": chain["failed_open"],
+        "failure_to_close_frequency": chain["failed_close"],
+        "false_opening_frequency": chain["false"],
+        "uncleared_fault_frequency": chain["missed"],
+        "repair_frequency": chain["repairs"],
     }.items():
         assert_agrees(result, name, expected, sharper_than=0.005)

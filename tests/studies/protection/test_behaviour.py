@@ -100,26 +100,30 @@ def test_checks_find_a_failure_with_their_effectiveness(care):
     one_fault = {"process": "fixed", "mean_years": 0.999, "repair_h": 0}
     result = run(
         f"{ONE_RELAY}[protection.{care}\neffectiveness = 0.6",
-        {"protection.faults.line": one_fault, "protection.years": 1, "protection.runs": 200_000},
+        {
+            "protection.faults.line": one_fault,
+            "protection.years": 1,
+            "protection.most_runs": 200_000,
+        },
     )
     failed = 0
     for stretch, stays in [(0.125, 0.4), (0.25, 0.4), (0.25, 0.4), (0.25, 0.4), (0.124, 1)]:
         failed = stays * (1 - (1 - failed) * np.exp(-0.5 * stretch))
-    assert_agrees(result, "failures_to_open", failed)
+    assert_agrees(result, "failure_to_open_frequency", failed)
 
 
 @pytest.mark.parametrize("keys", ["coverage = 0.7", "effectiveness = 0.7"])
 def test_monitoring_takes_its_share_off_the_hidden_rate(keys):
     watched = run(f"{ONE_RELAY}[protection.self_checks.own]\n{keys}")
     hidden = [0.15 / 1.15 * quad(lambda t: 1 - np.exp(-1.15 * t), y, y + 1)[0] for y in (0, 1)]
-    assert_agrees(watched, "failures_to_open", hidden)
+    assert_agrees(watched, "failure_to_open_frequency", hidden)
 
 
 def test_each_arrival_of_a_fixed_process_has_its_own_luck():
     life = {"process": "fixed", "mean_years": 0.9, "repair_h": 0}
     watched = {"components.relay.modes.fails_to_open": life, "protection.faults": {}}
     result = run(f"{ONE_RELAY}[protection.self_checks.own]\ncoverage = 0.5", watched)
-    assert_agrees(result, "repairs", [0.5, 0.25])
+    assert_agrees(result, "repair_frequency", [0.5, 0.25])
 
 
 def test_replacement_takes_a_component_back_to_age_0():
@@ -128,11 +132,11 @@ def test_replacement_takes_a_component_back_to_age_0():
         components.r.modes.false_opening = { process = "power_law", rate_per_year = 1, shape = 2 }
         components.r.repair_h = 0
         logic.works.opening = "r"
-        protection = { years = 4, runs = 20_000 }
+        protection = { years = 4, most_runs = 20_000 }
         """,
         {"protection.maintenance.swap": {"at_years": 2, "in_service": True, "renews": True}},
     )
-    assert_agrees(result, "false_openings", [1, 3, 1, 3])
+    assert_agrees(result, "false_opening_frequency", [1, 3, 1, 3])
 
 
 def test_replacement_ends_the_wait_for_a_repair():
@@ -141,7 +145,7 @@ def test_replacement_ends_the_wait_for_a_repair():
         components.cb = { process = "fixed", mean_years = 0.6, repair_h = 8760 }
         logic.works.opening = "cb"
         [protection]
-        runs = 100
+        most_runs = 100
         self_checks.alarm = {}
         maintenance.swap = { at_years = 0.7, duration_h = 438, renews = true }
         """
@@ -156,8 +160,8 @@ def test_an_outage_is_split_among_its_periods_and_plans_that_meet_share_one():
         {"protection.maintenance": both, "protection.faults": {}, "protection.periods_per_year": 2},
     )
     assert result.unavailability.values == pytest.approx([0, 0.5, 0.7, 0])
-    assert result.calls_to_open.values.tolist() == [0, 2, 0, 0]
-    assert result.calls_to_close.values.tolist() == [0, 0, 2, 0]
+    assert result.call_to_open_frequency.values.tolist() == [0, 2, 0, 0]
+    assert result.call_to_close_frequency.values.tolist() == [0, 0, 2, 0]
 
 
 @pytest.mark.parametrize(("overlap", "hours"), [(True, 30), (False, 42)])
@@ -168,13 +172,13 @@ def test_a_failure_to_close_is_repaired_within_the_outage_or_after_it(overlap, h
         components.cb.repair_h = 30
         logic.works = {{ opening = "cb", closing = "cb" }}
         [protection]
-        runs = 100
+        most_runs = 100
         overlap_repairs = {str(overlap).lower()}
         maintenance.m = {{ per_year = 1, duration_h = 12, effectiveness = 0 }}
         """
     )
     assert float(result.overall_unavailability) * 8760 == pytest.approx(hours)
-    assert (result.failures_to_close, result.dependability) == (1, 0.5)
+    assert (result.failure_to_close_frequency, result.dependability) == (1, 0.5)
 
 
 @pytest.mark.parametrize(
@@ -190,7 +194,7 @@ def test_blame_is_the_shapley_value_however_the_logic_is_written(opening):
         "".join(f"components.{name} = {dead}\n" for name in "abcd")
         + f"""components.e = {{ rate_per_year = 0, repair_h = 1 }}
         logic.works.opening = {opening}
-        protection.runs = 20_000
+        protection.most_runs = 20_000
         protection.faults.line = {{ process = "fixed", mean_years = 0.9, repair_h = 0 }}
         """
     )
@@ -205,12 +209,12 @@ def test_a_beta_factor_fails_both_at_once():
         f"""
         components = {{ a = {relay}, b = {relay}, both.beta = 0.25 }}
         logic = {{ works.opening = "a or b", common_causes.both = ["a", "b"] }}
-        protection.runs = 100_000
+        protection.most_runs = 100_000
         protection.faults.line = {{ process = "fixed", mean_years = 0.9, repair_h = 0 }}
         """
     )
     alone, common = 1 - np.exp(-0.9 * np.array([0.6, 0.2]))
-    assert_agrees(result, "failures_to_open", 1 - (1 - alone**2) * (1 - common))
+    assert_agrees(result, "failure_to_open_frequency", 1 - (1 - alone**2) * (1 - common))
 
 
 def test_a_vote_holds_a_false_signal_until_a_second_comes():
@@ -220,24 +224,26 @@ def test_a_vote_holds_a_false_signal_until_a_second_comes():
         components.a.repair_h = 0
         components.b.repair_h = 0
         logic = { works.opening = "a and b", fails.false_opening = "a and b" }
-        protection = { years = 4, runs = 40_000 }
+        protection = { years = 4, most_runs = 40_000 }
         """
     )
     # One waits with probability 2/3 (1 - exp(-3 t)), and the other then comes once a year.
     waits = [quad(lambda t: 2 / 3 * (1 - np.exp(-3 * t)), y, y + 1)[0] for y in range(4)]
-    assert_agrees(result, "false_openings", waits)
+    assert_agrees(result, "false_opening_frequency", waits)
 
 
 def test_errors_are_those_seen_between_seeds():
-    seeds = {"sweep.seed": list(range(30)), "protection.runs": 1000}
+    seeds = {"sweep.seed": list(range(30)), "protection.most_runs": 1000}
     result = run(EVERYTHING, seeds | {"protection.costs": {"repair": 1, "per_outage_h": 0.01}})
     names = ["reliability", "security", "unavailability", "overall_dependability", "cost"]
     scaled = [
         (result[name].var("seed", ddof=1) / (result[f"{name}_stderr"] ** 2).mean("seed")).mean()
-        for name in [*names, "component_share", "mode_share", "failure_blamed"]
+        for name in [*names, "component_share", "mode_share", "component_mode_failure_frequency"]
     ]
     # A variance from 30 samples is itself unsure by 26 %.
     assert min(scaled) > 0.45 and max(scaled) < 1.7 and abs(np.mean(scaled) - 1) < 0.2
-    for dim in ("component", "mode", "failure"):
+    for dim in ("component", "mode", "component_mode"):
         assert result[f"{dim}_share"].sum(dim).values == pytest.approx(1)
-        assert result[f"{dim}_blamed"].sum(dim).values == pytest.approx(result.overall_failures)
+        assert result[f"{dim}_failure_frequency"].sum(dim).values == pytest.approx(
+            result.overall_failure_frequency
+        )

@@ -13,7 +13,7 @@ from tests.support.protection import assert_agrees, run
 
 HEAD = """
 logic.works.opening = "relay"
-protection.runs = 20_000
+protection.most_runs = 20_000
 protection.faults.line = { rate_per_year = 1, repair_h = 0 }
 """
 LOG = """Date,Serial,Component,Failure mode,Repair hours
@@ -107,14 +107,14 @@ def test_what_the_command_prints_can_be_pasted_and_run(cli, in_tmp):
         "false_opening": {"process": "poisson", "rate_per_year": 0.05, "repair_h": 3},
         "fails_to_open": {"process": "poisson", "rate_per_year": 0.025, "repair_h": 9},
     }
-    assert_agrees(run(HEAD + out), "false_openings", 0.05, sharper_than=0.04)
+    assert_agrees(run(HEAD + out), "false_opening_frequency", 0.05, sharper_than=0.04)
 
 
 def test_a_fitted_power_law_goes_on_from_the_end_of_its_record():
     found = only(power_law(np.random.default_rng(5), 1, 2, 10), end=10)
     result = run(f"{HEAD}[components.relay.modes.false_opening]\n{found}\nrepair_h = 0")
     rate, shape = found.keys["rate_per_year"], found.keys["shape"]
-    assert_agrees(result, "false_openings", rate * (11**shape - 10**shape))
+    assert_agrees(result, "false_opening_frequency", rate * (11**shape - 10**shape))
 
 
 def test_with_no_start_the_first_date_only_marks_it():

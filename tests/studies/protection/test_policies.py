@@ -40,7 +40,7 @@ def test_the_cheapest_that_meets_the_target_is_marked(policies):
 
 def test_failures_have_their_price(policies):
     dear = run(POLICIES, {"protection.costs.failure_to_close": 1, "protection.costs.repair": 7})
-    expected = policies.overall_cost + 7 * policies.repairs.mean("period")
+    expected = policies.overall_cost + 7 * policies.repair_frequency.mean("period")
     assert dear.overall_cost.values == pytest.approx(expected.values)
     dear = run(POLICIES, {"protection.costs.uncleared_fault": 50_000})
     assert dear.is_cheapest.values.tolist() == [True, False, False, False]
@@ -71,7 +71,7 @@ def test_a_sweeps_summary_fits_a_screen(policies):
 
 def test_a_target_at_only_some_points_is_told():
     variants = {"a": {}, "b": {"protection": {"target": {"security": 0.5}}}}
-    result = run(ONE_RELAY, {"sweep.variants": variants, "protection.runs": 100})
+    result = run(ONE_RELAY, {"sweep.variants": variants, "protection.most_runs": 100})
     assert "Only some points have a target" in " ".join(result.notices)
 
 
@@ -108,9 +108,9 @@ def test_no_figure_of_an_unseen_event_has_an_error_of_0():
         "protection.costs.failure_to_close": 1e6,
     }
     result = run(ONE_RELAY, rare)
-    for name in ("unavailability", "failures_to_close", "component_share", "overall_cost"):
+    for name in ("unavailability", "failure_to_close_frequency", "component_share", "overall_cost"):
         assert result[f"{name}_stderr"].isnull().all(), name
-    assert (result.false_openings_stderr == 0).all()
+    assert (result.false_opening_frequency_stderr == 0).all()
     # The rule of three, for 80,000 years.
     assert "would add less than 37 a year" in " ".join(result.notices)
 
@@ -122,13 +122,15 @@ def test_a_target_that_nothing_measures_is_unsure():
 
 def test_a_run_stops_at_its_precision_and_is_shown(cli, in_tmp):
     (in_tmp / "study.toml").write_text(f'kind = "protection"\n{ONE_RELAY}')
-    settings = "--set protection.precision=0.012 --set protection.runs=100000"
+    settings = "--set protection.precision=0.012 --set protection.most_runs=100000"
     status, out, _ = cli(f"run study.toml --out study.zarr --cluster inline {settings}")
     result = gridrisk.open_result("study.zarr").load()
     assert status == 0 and "was met" in out and "relay" in out
     worst = float((result.dependability_stderr / (1 - result.dependability)).max())
     assert 0.009 < worst < 0.0121 and result.runs < 100_000
-    assert_agrees(result, "calls_to_open", 1)
+    assert_agrees(result, "call_to_open_frequency", 1)
     assert all({"units", "long_name"} <= each.attrs.keys() for each in result.variables.values())
     assert {"periods", "components", "tree_opening"} <= gridrisk.figures(result).keys()
-    assert gridrisk.tables(result)["failures"].failure.tolist() == ["relay.fails_to_open"]
+    assert gridrisk.tables(result)["component_modes"].component_mode.tolist() == [
+        "relay.fails_to_open"
+    ]

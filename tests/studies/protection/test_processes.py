@@ -14,7 +14,7 @@ QUIET_RELAY = """
 components.relay = { rate_per_year = 0, repair_h = 0 }
 logic.works.opening = "relay"
 protection.years = 3
-protection.runs = 40_000
+protection.most_runs = 40_000
 """
 LIVES = [
     ({"process": "weibull", "scale_years": 1.5, "shape": 2.5}, stats.weibull_min(2.5, scale=1.5)),
@@ -58,25 +58,29 @@ def renewal_counts(life, age, steps=1500):
 def test_a_power_law_has_its_mean_count(shape, age):
     result = with_faults(process="power_law", rate_per_year=0.7, shape=shape, age_years=age)
     expected = 0.7 * np.diff((age + np.arange(4.0)) ** shape)
-    assert_agrees(result, "calls_to_open", expected)
+    assert_agrees(result, "call_to_open_frequency", expected)
     # Its count is Poisson's, whose variance is its mean.
-    assert result.calls_to_open_stderr.values == pytest.approx((expected / 4e4) ** 0.5, rel=0.03)
+    assert result.call_to_open_frequency_stderr.values == pytest.approx(
+        (expected / 4e4) ** 0.5, rel=0.03
+    )
 
 
 @pytest.mark.parametrize("keys", [{"rate_per_year": 2}, {"mean_years": 0.5}])
 def test_a_poisson_process_has_its_mean_count(keys):
-    assert_agrees(with_faults(**keys), "calls_to_open", 2)
+    assert_agrees(with_faults(**keys), "call_to_open_frequency", 2)
 
 
 @pytest.mark.parametrize("age", [0, 0.9])
 @pytest.mark.parametrize(("keys", "life"), LIVES)
 def test_a_renewal_process_has_its_mean_count(keys, life, age):
-    assert_agrees(with_faults(**keys, age_years=age), "calls_to_open", renewal_counts(life, age))
+    assert_agrees(
+        with_faults(**keys, age_years=age), "call_to_open_frequency", renewal_counts(life, age)
+    )
 
 
 def test_fixed_lives_come_on_time():
     result = with_faults(process="fixed", mean_years=0.8, age_years=0.7)
-    assert result.calls_to_open.values.tolist() == [2, 1, 1]
+    assert result.call_to_open_frequency.values.tolist() == [2, 1, 1]
 
 
 def test_a_components_next_life_begins_at_its_repair():
@@ -86,7 +90,7 @@ def test_a_components_next_life_begins_at_its_repair():
         {"components.relay": {"process": "fixed", "mean_years": 0.7, "repair_h": 0}},
     )
     # It fails at 0.7, is found at 1.5, and so fails again at 2.2.
-    assert result.repairs.values.tolist() == [0, 1, 1]
+    assert result.repair_frequency.values.tolist() == [0, 1, 1]
 
 
 @pytest.mark.parametrize(

@@ -41,7 +41,7 @@ def test_an_imperfect_proof_test_leaves_its_closed_form():
     sound_after_test = 0.9 / (1 - 0.1 * survives)
     up = sound_after_test * (1 - survives) / 0.5
     assert result.availability.item() == pytest.approx(up)
-    assert result.failures_per_year.item() == pytest.approx(0.5 * up)
+    assert result.failure_frequency.item() == pytest.approx(0.5 * up)
     assert result.mean_first_failure_h.item() == pytest.approx(8760 / 0.5)
     in_time = [1 - survives, 0.1 * (1 - survives)]
     assert result.failure_probability_in_time[0].values == pytest.approx(in_time, abs=1e-4)

@@ -34,9 +34,9 @@ def test_rejection_from_a_table_is_armed_where_the_risks_cross():
     result, fails = run_text(REJECTION, chances_csv=CHANCES), 1 / 11
     outputs = result.output_mw.values
     without = 3 * 0.2 * ((outputs - 400) / 200).clip(min=0) * 1e6
-    assert result.risk_without_scheme.values == pytest.approx(without)
+    assert result.rejection_cost_without_schemes.values == pytest.approx(without)
     trips = (1 - fails) * 4 * 100 * outputs
-    assert result.risk_with_scheme.values == pytest.approx(fails * without + trips)
+    assert result.rejection_cost.values == pytest.approx(fails * without + trips)
     assert result.arming_output_mw == pytest.approx(3000 * 400 / (3000 - 400), abs=0.002)
     rash = run_text(REJECTION, {"generation_rejection.unbidden_per_year": 50}, chances_csv=CHANCES)
     assert np.isnan(rash.arming_output_mw)
@@ -46,7 +46,7 @@ def test_a_trip_that_does_not_save_the_plant_saves_nothing():
     lines = CHANCES.splitlines()
     table = "\n".join([f"{lines[0]},probability_after_trip", *(f"{x},{x[-1]}" for x in lines[1:])])
     full = run_text(REJECTION, chances_csv=table).isel(output_mw=-1)
-    assert full.risk_with_scheme == pytest.approx(0.6e6 + 10 / 11 * 3.4 * 60_000)
+    assert full.rejection_cost == pytest.approx(0.6e6 + 10 / 11 * 3.4 * 60_000)
     assert np.isnan(full.arming_output_mw)
 
 
@@ -58,7 +58,9 @@ def test_the_arming_output_of_a_machine_does_not_depend_on_the_outputs_listed():
 
     arming_mw = armed([0, 600]).arming_output_mw.item()
     near = armed([arming_mw, 600], **{"machine.rejection_can_fall_short": True})
-    assert near.risk_with_scheme[0] == pytest.approx(near.risk_without_scheme[0].item(), rel=1e-3)
+    assert near.rejection_cost[0] == pytest.approx(
+        near.rejection_cost_without_schemes[0].item(), rel=1e-3
+    )
     assert (near.instability_probability_after_trip[1] < near.instability_probability[1]).any()
 
 
@@ -118,10 +120,10 @@ def test_hazards_fall_in_the_cells_of_tables_5_and_6():
     failing = {{ per_year = "scheme", consequence = "minor" }}
     """
     result = run_text(text)
-    assert result.hazard_per_year.values == pytest.approx([0.1, 0.1 / 11, 20 / 11])
+    assert result.hazard_frequency.values == pytest.approx([0.1, 0.1 / 11, 20 / 11])
     assert result.hazard_likelihood.values.tolist() == ["isolated", "not likely", "repeated"]
     assert result.hazard_level.values.tolist() == ["moderate", "high", "significant"]
-    assert result.hazard_risk[0] == 5
+    assert result.hazard_cost[0] == 5
     general = run_text(text, {"risk_matrix.preset": "general"})
     assert general.hazard_level.values.tolist() == ["moderate", "high", "high"]
     own = {"likelihoods": ["seldom", "often"], "bounds_per_year": [1], "levels": [[1] * 5, [2] * 5]}

@@ -45,7 +45,7 @@ def test_a_bridge_has_its_textbook_probability_cut_sets_and_importance():
         assert own.criticality == pytest.approx(1 - sound / bridge())
         assert own.achievement_worth == pytest.approx(down / bridge())
         assert own.reduction_worth == pytest.approx(bridge() / sound)
-    assert np.isnan(result.failures_per_year)
+    assert np.isnan(result.failure_frequency)
 
 
 @pytest.mark.parametrize(
@@ -78,7 +78,7 @@ def test_a_tree_agrees_with_the_markov_model_of_its_components(settings):
     structure = "voted"
     """
     result = run_text(text, settings | {f"{OWN}.times_h": [0, 100, 600, 601, 2000]})
-    means = ("failure_probability", "failures_per_year", "mean_down_h", "mean_first_failure_h")
+    means = ("failure_probability", "failure_frequency", "mean_down_h", "mean_first_failure_h")
     for name in (*means, "failure_probability_in_time", "first_failure_probability"):
         tree, chain = result[name].values
         assert tree == pytest.approx(chain, rel=1e-9), name
@@ -164,7 +164,7 @@ def test_failure_modes_and_effects_come_from_a_table_with_the_study_laid_over_it
 def test_a_structure_that_a_failure_mends_has_no_frequency():
     result = run_text(PAIR, {"logic.works.pair": "not a or b", **FEW_TIMES})
     assert result.cut_set_events.values.tolist() == ["b"]
-    assert np.isnan(result.failures_per_year).all()
+    assert np.isnan(result.failure_frequency).all()
     assert "A failure can mend pair" in result.notices[0]
 
 

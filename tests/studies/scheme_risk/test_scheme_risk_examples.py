@@ -50,9 +50,9 @@ def test_at_full_output_200_mw_are_lost_if_the_scheme_works_and_300_if_it_fails(
     study = examples.folder("wind-rejection") / "full-output.toml"
     built, new = (run_risk(study, point) for point in range(2))
     own = built.sel(scheme="loss-of-OB")
-    each_mw = own.mode_tripped_generation / own.mode_frequency
+    each_mw = own.scheme_mode_tripped_generation / own.scheme_mode_frequency
     assert each_mw.sel(mode=["works", "fails"]).values == pytest.approx([200, 300])
-    assert built.insecure_frequency_without > 4
+    assert built.insecure_frequency_without_schemes > 4
     assert new.insecure_frequency == new.cost == 0
 
 
@@ -87,7 +87,14 @@ def test_printed_rules_can_be_pasted_and_give_their_score(rts):
     assert tomllib.loads(text)["schemes"] != tomllib.loads(study.read_text())["schemes"]
     (pasted := study.with_name("pasted.toml")).write_text(text)
     again = run_risk(pasted, **SMALL)
-    for name in ("score", "hits", "misses", "false_alarms", "quiet", "action_mw"):
+    for name in (
+        "score",
+        "hit_frequency",
+        "miss_frequency",
+        "false_alarm_frequency",
+        "quiet_frequency",
+        "action_size",
+    ):
         reported = result[f"logic_{name}"].sel(logic="learnt").values
         assert again[f"logic_{name}"].sel(logic="present").values == pytest.approx(reported)
     assert (result.logic_gain > 3 * result.logic_gain_stderr).sel(scheme=["north", "east"]).all()

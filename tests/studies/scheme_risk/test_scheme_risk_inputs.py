@@ -3,7 +3,7 @@ import pytest
 from gridrisk.errors import InputError
 from tests.support.scheme_risk import EXPORT, inputs_of, write_risk
 
-NORMAL = {"distribution": "normal", "mean": 1, "sd": 0.1}
+NORMAL = {"distribution": "normal", "mean": 1, "deviation": 0.1}
 HISTORY = {"sets": "output", "units": "1:1", "distribution": "history"}
 
 
@@ -15,14 +15,14 @@ def extra(**keys):
     ("overrides", "message"),
     [
         (extra(sets="load"), "give a distribution"),
-        (extra(sets="load", distribution="normal", mean=1), "needs sd"),
+        (extra(sets="load", distribution="normal", mean=1), "needs deviation"),
         (extra(sets="load", units="2:1", **NORMAL), "no use for units"),
         (extra(sets="load", **NORMAL | {"mean": 500}), "For MW, set in_mw = true"),
         (extra(sets="load", buses=9, **NORMAL), "names 9, but there is no such bus"),
         (extra(sets="load", buses=2, **NORMAL), "has no load to scale"),
         (extra(sets="output", units="2:7", **NORMAL), "there is no unit 7 at bus 2"),
         (extra(sets="output", units="2:1", **NORMAL), "sets unit 2:1, as big does"),
-        (extra(sets="output", units=1, distribution="beta", mean=0.5, sd=0.6), "below 0.5"),
+        (extra(sets="output", units=1, distribution="beta", mean=0.5, deviation=0.6), "below 0.5"),
         (extra(sets="transfer", from_units=1, to_units="2:1", **NORMAL), "can move nothing"),
         (extra(sets="outage", units=1), "either probability or"),
         (extra(**HISTORY), "history is needed for x"),

@@ -37,17 +37,17 @@ def test_risk_agrees_with_the_exact_integral(export, name):
 def test_the_parts_add_up_and_the_samples_give_the_totals(export):
     result = export[1]
     for parts in (
-        result.mode_cost.sum() + result.uncalled_cost,
+        result.scheme_mode_cost.sum() + result.uncalled_cost,
         result.outcome_cost.sum(),
         result.sample_weight @ result.sample_cost,
         result.cost_by_batch.mean(),
-        result.cost_without - result.cost_saved,
+        result.cost_without_schemes - result.cost_saved_by_schemes,
     ):
         assert float(parts) == pytest.approx(float(result.cost))
     total_mw = result.sample_value.values @ [100, 60]
     outcome = np.select([total_mw > 130, total_mw > 120], [0, 1], 3)
     assert (result.sample_outcome.values[:, 0] == outcome).all()
-    assert result.sample_excess_without[:, 0].values == pytest.approx(
+    assert result.sample_excess_without_schemes[:, 0].values == pytest.approx(
         total_mw / 1.3 - 100, abs=1e-3
     )
     assert result.effective_samples < result.samples
@@ -60,10 +60,15 @@ def test_a_scheme_that_never_arms_equals_no_scheme(export):
     result = run_risk(
         export[0], schemes__reject__armed=False, stuck_breaker_probability=0.2, **QUICK
     )
-    assert result.cost == result.cost_without > 0
-    assert result.cost_saved == result.cost_saved_stderr == result.mode_frequency.sum() == 0
+    assert result.cost == result.cost_without_schemes > 0
     assert (
-        result.sample_tripped_generation_mw == result.sample_tripped_generation_mw_without
+        result.cost_saved_by_schemes
+        == result.cost_saved_by_schemes_stderr
+        == result.scheme_mode_frequency.sum()
+        == 0
+    )
+    assert (
+        result.sample_tripped_generation_mw == result.sample_tripped_generation_mw_without_schemes
     ).all()
     missed = result.scheme_outcome_frequency.sel(outcome="failure to operate").item()
     assert missed == pytest.approx(float(result.insecure_frequency))
@@ -114,10 +119,10 @@ def test_a_history_gives_the_mean_over_its_rows(tmp_path):
     )
     hours = "big,small,spare\n90,100%,0\n" + "20,0.5,0\n" * 7 + "95,0.5,0\n60,1,1\n"
     result = run_risk(write_risk(tmp_path, text, hours=hours), **QUICK)
-    assert float(result.cost_without) == pytest.approx(
-        0.1 * 2 * 150 * 100, abs=3 * float(result.cost_without_stderr)
+    assert float(result.cost_without_schemes) == pytest.approx(
+        0.1 * 2 * 150 * 100, abs=3 * float(result.cost_without_schemes_stderr)
     )
-    assert result.cost_without_stderr < 0.05 * result.cost_without
+    assert result.cost_without_schemes_stderr < 0.05 * result.cost_without_schemes
     is_out = result.sample_value.sel(variable="spare") == 1
     assert (result.sample_excess[:, 0].isnull() == is_out).all()
 

@@ -131,14 +131,14 @@ def test_the_risk_is_that_of_the_event_tree(tmp_path, method):
         "scheme_mode_risk": [risk],
         "risk": sum(risk),
         "scheme_call_frequency": 2 + 2 * 0.97,
-        "scheme_rejected": of_line_1 @ [100, 0, 50, 0] + 100 * 0.56,
-        "scheme_shed": shed,
+        "scheme_tripped_generation": of_line_1 @ [100, 0, 50, 0] + 100 * 0.56,
+        "scheme_shed_load": shed,
         "spread_frequency": 2 * 0.03 + 2 * 0.97,
     }.items():
         error = result[f"{name}_stderr"].values
         assert (np.abs(result[name].values - expected) <= 3.5 * error).all(), name
         assert (error < 0.3 * np.array(expected)).all(), name
-    assert result.cause_risk.sel(cause="scheme") == pytest.approx(result.scheme_shed.item())
+    assert result.cause_risk.sel(cause="scheme") == pytest.approx(result.scheme_shed_load.item())
 
 
 def test_the_chance_of_being_armed_is_a_share(tmp_path):

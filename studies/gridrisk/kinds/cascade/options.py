@@ -1,4 +1,4 @@
-"""The options of a cascade study. docs/cascade.md explains each."""
+"""The options of a cascade study."""
 
 from typing import Annotated, Literal, Self
 
@@ -6,7 +6,13 @@ from pydantic import Field, model_validator
 
 from gridrisk.inputs.outages import OutageOptions
 from gridrisk.inputs.schemes import StudyWithSchemes
-from gridrisk.options import NetworkOptions, OneOrMany, ReliabilityOptions, TableFile
+from gridrisk.options import (
+    BranchSelection,
+    NetworkOptions,
+    OneOrMany,
+    ReliabilityOptions,
+    TableFile,
+)
 from gridrisk_tasks.cascades.model import Rules
 
 Probability = Annotated[float, Field(ge=0, le=1)]
@@ -17,19 +23,45 @@ class SimulatorOptions(OutageOptions):
     """What goes out, and how the grid answers."""
 
     flow: Literal["ac", "dc"] = "dc"
+    """The load flow that settles each stage."""
+    outage_depth: int | None = Field(default=None, ge=0, le=2)
+    """At 1, each branch, unit and common mode is an initiating event. At 2, which only `cascade`
+    takes, one of them may also be out already. By default it is 1, or 0 with a list of
+    `contingencies`."""
+    contingencies: TableFile | None = None
+    """Your own initiating events, as a `.con` file or a table, which may have the column
+    `outages_per_year`."""
+    monitor: BranchSelection = BranchSelection()
+    """The branches that overloads can trip, and that the operator watches."""
     trip_loading: float = Field(default=100.0, gt=0)
+    """In per cent of the rating. Above it, a branch trips."""
     certain_trip_loading: float | None = Field(default=None, gt=0)
+    """If given, the probability of a trip rises in a straight line from 0 at `trip_loading` to 1
+    here."""
     trip_order: Literal["together", "worst-first"] = "together"
+    """`worst-first` trips one overloaded branch, and solves again."""
     hidden_failure_probability: Probability = 0.0
+    """That a branch trips when one that shares a bus with it does."""
     relays: TableFile | None = None
+    """A table of `from_bus`, `to_bus`, `circuit` and `hidden_failure_probability`, for the branches
+    that differ."""
     stuck_breaker_probability: Probability = 0.0
+    """For each breaker that a trip calls on."""
     protection_groups: TableFile | None = None
+    """A table of what a stuck breaker takes out. By default each bus is one busbar."""
     governor_range: Probability = 1.0
+    """The most that a unit adds in one cascade, as a share of its capacity."""
     redispatch: bool = False
+    """Whether the operator relieves the overloads that do not trip."""
     early_redispatch_probability: Probability = 0.0
+    """That the operator acts first, each time that an overload is about to trip. It needs
+    `redispatch`."""
     reactive_limits: bool = False
+    """In AC, whether a bus gives up its voltage at its units' reactive limits."""
     collapse: Literal["shed", "blackout"] = "shed"
+    """In AC, whether an island with no load flow sheds load until it has one, or is blacked out."""
     collapse_voltage_pu: float = Field(default=0.7, ge=0, lt=1)
+    """In AC, a load flow with a lower voltage counts as none."""
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -60,16 +92,28 @@ class SimulatorOptions(OutageOptions):
 
 class CascadeOptions(SimulatorOptions):
     load_scale: Annotated[list[LoadScale], OneOrMany] = Field(default=[1.0], min_length=1)
+    """One or more shares of the file's load, equally likely."""
     load_duration: TableFile | None = None
+    """The year's loads, as in a composite study. `load_scale` multiplies them."""
     relieve_before: bool = True
+    """Whether the operator ends any overload before the event."""
     method: Literal["sampling", "enumeration"] = "sampling"
+    """`enumeration` goes through every initiating event, with every prior outage."""
     most_samples: int = Field(default=20_000, ge=100, le=100_000_000)
+    """The cascades to sample, unless `precision` is reached sooner."""
     precision: float | None = Field(default=None, gt=0, lt=1)
+    """Stop once the standard error of `risk` is this share of it, and 30 samples have lost load."""
     importance_sampling: bool = True
+    """Whether to draw large losses more often than they happen, and weight them back."""
     repeats: int = Field(default=10, ge=2, le=10_000)
+    """The samples of each enumerated case. If only the load is left to chance, and it has at most
+    so many levels, each is taken once and the result is exact."""
 
 
 class CascadeStudy(StudyWithSchemes):
     network: NetworkOptions
+    """The grid, and its dispatch."""
     reliability: ReliabilityOptions = ReliabilityOptions()
+    """How often its branches and units fail, which sets how often cascades start."""
     cascade: CascadeOptions = CascadeOptions()
+    """What starts a cascade, how it spreads, and how many are simulated."""

@@ -9,7 +9,7 @@ import xarray as xr
 
 from gridrisk.errors import counted
 from gridrisk.kinds.cascade.inputs import CascadeInputs, describe_rules
-from gridrisk.kinds.cascade.schemes import MODES, scheme_values
+from gridrisk.kinds.cascade.schemes import scheme_values
 from gridrisk.kinds.cascade.stages import CASCADES, HEADLINE, worst_outcomes
 from gridrisk.kinds.cascade.variables import CATALOGUE
 from gridrisk.kinds.spread import spread_values
@@ -19,6 +19,7 @@ from gridrisk_cluster.plan import Gathered, StageOutputs
 from gridrisk_tasks.branching.cascades import Cascades
 from gridrisk_tasks.cascades.sampler import PLAIN_SHARE
 from gridrisk_tasks.cascades.tally import OUTCOME, Cells, yearly
+from gridrisk_tasks.schemes.definition import MODE_LABELS
 from gridrisk_tasks.status import Status
 
 _FEW_LOSSES = 30
@@ -48,7 +49,7 @@ def reduce(inputs: CascadeInputs, raw: Gathered) -> xr.Dataset:
         **_spread(inputs, stage, samples),
     }
     if inputs.schemes:
-        values |= {"scheme": [each.name for each in inputs.schemes], "mode": MODES}
+        values |= {"scheme": [each.name for each in inputs.schemes], "mode": MODE_LABELS}
     if inputs.repeats != 1:
         count, *sums = groups[groups[:, 0] > 0].T
         values |= {name + BY_BATCH: own / count for name, own in zip(HEADLINE, sums, strict=True)}

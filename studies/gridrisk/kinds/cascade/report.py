@@ -44,7 +44,7 @@ _BRANCHES = {
     "branch": "Branch",
     "branch_spread_risk": "Risk that it spreads",
     "branch_start_risk": "Risk that it starts",
-    "branch_trips": "Trips after others",
+    "branch_trip_frequency": "Trips after others",
 }
 _WORST = {
     "worst_sample": "Sample",
@@ -107,7 +107,7 @@ def _tables(result: xr.Dataset) -> Iterator[Table]:
         seen = known_sizes(result)
         yield tabulate(seen, "lost_load", "Cascades by the load that they lose", _SIZES, (), 40)
         yield ranked("causes", "Why load is lost", {"cause": "Cause", "cause_risk": "Risk"})
-    mechanisms = {"mechanism": "Mechanism", "mechanism_trips": "Trips"}
+    mechanisms = {"mechanism": "Mechanism", "mechanism_trip_frequency": "Trips"}
     yield ranked("mechanisms", "How outages spread", mechanisms)
     yield from scheme_tables(result)
     yield ranked("initiators", "Initiating events, by risk", _INITIATORS)
@@ -150,7 +150,7 @@ def _map(result: xr.Dataset) -> list[Plot]:
     buses = Shading(result.bus_risk.to_series(), "Bus: load lost, MW a year")
     for name, meaning in (
         ("branch_spread_risk", "Branch: risk that it spreads, MW a year"),
-        ("branch_trips", "Branch: trips after other outages, a year"),
+        ("branch_trip_frequency", "Branch: trips after other outages, a year"),
         ("branch_start_risk", "Branch: risk that it starts, MW a year"),
     ):
         if (result[name] > 0).any():

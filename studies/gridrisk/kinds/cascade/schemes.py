@@ -19,15 +19,14 @@ from gridrisk_tasks.schemes.figures import ARMING, BY_MODE, armed_probability
 
 CALL, ACT = "call", "act"
 """In a replay, the actions of a call that has no effect yet, and of a scheme that acts."""
-MODES = tuple(mode.name.lower() for mode in Mode)
 SCHEME_VARIABLES = {
     **on(
         "scheme",
-        scheme=(NO_UNIT, "scheme"),
-        scheme_armed_probability=(NO_UNIT, "chance that an initiating event finds it armed"),
+        scheme=(NO_UNIT, "scheme name"),
+        scheme_armed_probability=(NO_UNIT, "probability that an initiating event finds it armed"),
         scheme_call_frequency=("1/year", "frequency of cascades that call it"),
-        scheme_rejected=("MW/year", "output that it trips or runs back in a year"),
-        scheme_shed=("MW/year", "load that it sheds in a year"),
+        scheme_tripped_generation=("MW/year", "output that it trips or runs back in a year"),
+        scheme_shed_load=("MW/year", "load that it sheds in a year"),
     ),
     **on("mode", mode=(NO_UNIT, "how a scheme behaves")),
     **on(
@@ -42,8 +41,8 @@ _SCHEMES = {
     "scheme": "Scheme",
     "scheme_armed_probability": "P(armed)",
     "scheme_call_frequency": "Calls",
-    "scheme_rejected": "Output rejected",
-    "scheme_shed": "Load shed",
+    "scheme_tripped_generation": "Generation tripped",
+    "scheme_shed_load": "Load shed",
 }
 _MODES = {
     "scheme": "Scheme",

@@ -28,7 +28,7 @@ def summarise(result: xr.Dataset) -> Summary:
         "Lost each time, MW": "initiator_lost_load_mw",
         "Risk, MW a year": "initiator_risk",
     }
-    spreads = {"Trips a year": "branch_trips", "Risk, MW a year": "branch_spread_risk"}
+    spreads = {"Trips a year": "branch_trip_frequency", "Risk, MW a year": "branch_spread_risk"}
     return [
         "\n".join(scope(result)),
         "\n".join(findings(result)),

@@ -15,9 +15,12 @@ CATALOGUE = {
         islanded_frequency=(YEARLY, "frequency of events that split the network"),
         diverged_frequency=(YEARLY, "frequency of events in which an island had no load flow"),
         diverged_risk=(RISK, "risk of the events in which an island had no load flow"),
-        overloaded_before_probability=(NO_UNIT, "chance that the dispatch overloads a branch"),
-        shed_before_probability=(NO_UNIT, "chance that load is lost before the event"),
-        untested_probability=(NO_UNIT, "chance that more is out already than the study allows for"),
+        overloaded_before_probability=(NO_UNIT, "probability that the dispatch overloads a branch"),
+        shed_before_probability=(NO_UNIT, "probability that load is lost before the event"),
+        untested_probability=(
+            NO_UNIT,
+            "probability that more is out already than the study allows for",
+        ),
         loss_frequency_bound=(YEARLY, "most that loss_frequency can be, with 95 % confidence"),
         samples=(NO_UNIT, "cascades simulated, without those that tuned the sampling"),
         loss_samples=(NO_UNIT, "samples that lost load"),
@@ -33,7 +36,10 @@ CATALOGUE = {
         "lost_load_mw",
         lost_load_mw=("MW", "load lost in one cascade"),
         exceedance_frequency=(YEARLY, "frequency of cascades that lose this much or more"),
-        exceedance_probability=(NO_UNIT, "chance that an initiating event loses this much or more"),
+        exceedance_probability=(
+            NO_UNIT,
+            "probability that an initiating event loses this much or more",
+        ),
         exceedance_risk=(RISK, "risk of the cascades that lose this much or more"),
     ),
     **on(
@@ -44,7 +50,7 @@ CATALOGUE = {
     **on(
         "mechanism",
         mechanism=(NO_UNIT, "how one outage leads to another"),
-        mechanism_trips=(YEARLY, "branches and units that it takes out in a year"),
+        mechanism_trip_frequency=(YEARLY, "branches and units that it takes out in a year"),
     ),
     **on(
         "initiator",
@@ -53,15 +59,15 @@ CATALOGUE = {
         initiator_samples=(NO_UNIT, "samples that start with it"),
         initiator_risk=(RISK, "risk of the cascades that it starts"),
         initiator_lost_load_mw=("MW", "mean load lost when it happens"),
-        initiator_loss_probability=(NO_UNIT, "chance that it loses load"),
-        initiator_spread_probability=(NO_UNIT, "chance that other outages follow it"),
+        initiator_loss_probability=(NO_UNIT, "probability that it loses load"),
+        initiator_spread_probability=(NO_UNIT, "probability that other outages follow it"),
     ),
     **on(
         "branch",
-        branch=(NO_UNIT, "branch"),
+        branch=(NO_UNIT, "from bus, to bus and circuit"),
         branch_start_risk=(RISK, "risk of the cascades that its outage starts"),
         branch_spread_risk=(RISK, "risk of the cascades in which it trips after the start"),
-        branch_trips=(YEARLY, "trips that follow from other outages"),
+        branch_trip_frequency=(YEARLY, "trips that follow from other outages"),
     ),
     **on(
         "bus",
@@ -69,7 +75,7 @@ CATALOGUE = {
         bus_risk=(RISK, "load lost in a year at the bus"),
         bus_loss_frequency=(YEARLY, "frequency of cascades that lose load at the bus"),
     ),
-    **on("area", area=(NO_UNIT, "area"), area_risk=(RISK, "load lost in a year in the area")),
+    **on("area", area=(NO_UNIT, "area name"), area_risk=(RISK, "load lost in a year in the area")),
     **on(
         "worst",
         worst=(NO_UNIT, "rank among the samples that lost most load"),

@@ -45,7 +45,7 @@ def cascade_values(inputs: LogInputs, grouped: Grouped, counts: Ints) -> dict[st
         **by_element,
         **_on_grid(inputs, *by_element.values()),
         "cascades": float(len(cascades)),  # In a sweep, another point may have NaN.
-        "cascades_per_year": len(cascades) * HOURS_PER_YEAR * 60 / period_min,
+        "cascade_frequency": len(cascades) * HOURS_PER_YEAR * 60 / period_min,
         "coincidence_probability": coincidence_probability(
             start // 60, period_min, options.cascades.reach_min
         ),

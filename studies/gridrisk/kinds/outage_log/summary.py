@@ -131,11 +131,11 @@ def grouping(result: xr.Dataset) -> str:
 
 
 def recurrence(result: xr.Dataset) -> Iterator[str]:
-    if not has(result, "cascades_per_year") or misses_the_tail(result):
+    if not has(result, "cascade_frequency") or misses_the_tail(result):
         return
     chance, per_year = (
         float(result.galton_watson_larger_probability),
-        float(result.cascades_per_year),
+        float(result.cascade_frequency),
     )
     if chance > 0:
         yield (

@@ -3,7 +3,7 @@
 from gridrisk.kinds.spread.variables import SPREAD_VARIABLES, with_intervals
 from gridrisk.kinds.variables import NO_UNIT, Variable, on
 
-CLASS, PER_YEAR, PER_KM_YEAR = "outage_class", "1/yr", "1/(km yr)"
+CLASS, PER_YEAR, PER_KM_YEAR = "outage_class", "1/year", "1/(km year)"
 DIVISIONS = {
     "element": (NO_UNIT, "line, transformer or other element"),
     "voltage": ("kV", "voltage of the elements; 0 if it is not known"),
@@ -21,7 +21,7 @@ _TERMS = {
     "length_intercept": (PER_YEAR, "outage rate of a line of no length, by regression"),
     "length_slope": (PER_KM_YEAR, "what each km adds to a line's outage rate, by regression"),
 }
-_SERVICE = ("yr", "years in service, summed over elements")
+_SERVICE = ("years", "years in service, summed over elements")
 
 
 def _prefixed(dim: str, described: dict[str, tuple[str, str]]) -> dict[str, Variable]:
@@ -42,8 +42,11 @@ CATALOGUE = {
     **on(
         outages=(NO_UNIT, "forced outages that started in the period"),
         cascades=(NO_UNIT, "cascades, those of one outage included"),
-        cascades_per_year=(PER_YEAR, "cascades in a calendar year"),
-        coincidence_probability=(NO_UNIT, "chance that an unrelated outage follows one closely"),
+        cascade_frequency=(PER_YEAR, "cascades in a calendar year"),
+        coincidence_probability=(
+            NO_UNIT,
+            "probability that an unrelated outage follows one closely",
+        ),
         service_years=_SERVICE,
     ),
     **SPREAD_VARIABLES,

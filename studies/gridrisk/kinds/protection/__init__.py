@@ -7,6 +7,7 @@ from gridrisk.kinds.protection.plan import plan
 from gridrisk.kinds.protection.reduce import reduce
 from gridrisk.kinds.protection.report import report
 from gridrisk.kinds.protection.summary import summarise
+from gridrisk.kinds.protection.variables import CATALOGUE
 
 KIND = Kind(
     options=ProtectionStudy,
@@ -16,4 +17,5 @@ KIND = Kind(
     reduce=reduce,
     summarise=summarise,
     report=report,
+    variables=CATALOGUE,
 )

@@ -145,6 +145,6 @@ def describe(inputs: ProtectionInputs) -> list[str]:
         f"{counted(len(scheme.failures), 'failure mode')}.",
         f"{counted(len(scheme.faults), 'kind')} of fault, {len(scheme.maintenance)} of maintenance "
         f"and {len(scheme.self_checks)} of self-check.",
-        f"{most}{counted(options.runs, 'run')} of {scheme.years:g} years in "
+        f"{most}{counted(options.most_runs, 'run')} of {scheme.years:g} years in "
         f"{counted(scheme.periods, 'period')}. About {inputs.events_in_a_run:,.0f} events each.",
     ]

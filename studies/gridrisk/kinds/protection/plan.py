@@ -33,7 +33,7 @@ def plan(inputs: ProtectionInputs) -> tuple[Stage, ...]:
             name=RUNS,
             prepare=_prepare,
             compute=_simulate_batch,
-            cases=options.runs,
+            cases=options.most_runs,
             batch_size=_batch_size(inputs),
             sizes={
                 "group": GROUPS,
@@ -66,7 +66,7 @@ def _batch_size(inputs: ProtectionInputs) -> int:
     seconds_each = 1e-9 * (3 * failures + 50 * scheme.periods + events * (100 + failures / 2))
     in_time = int(1 / seconds_each)
     least = _LEAST_TO_JUDGE if options.precision else in_time // 4
-    return max(min(in_time, max(options.runs // _ENOUGH_BATCHES, least)), GROUPS)
+    return max(min(in_time, max(options.most_runs // _ENOUGH_BATCHES, least)), GROUPS)
 
 
 def _prepare(inputs: ProtectionInputs, _: Gathered) -> ProtectionInputs:

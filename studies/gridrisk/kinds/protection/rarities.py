@@ -41,7 +41,7 @@ def indices(
         if (is_few := (failures > 0) & (failures < _FEW_FAILURES)).any():
             notices.append(
                 f"The {name} of {_periods(is_few)} rests on fewer than {_FEW_FAILURES} failures, "
-                "so its error is itself unsure. Raise protection.runs."
+                "so its error is itself unsure. Raise protection.most_runs."
             )
         if not chances.all() and (name in INDICES or inputs.scheme.faults):
             notices.append(f"No event bears on {name} in {_periods(chances == 0)}, so it is NaN.")

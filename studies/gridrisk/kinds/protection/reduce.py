@@ -28,11 +28,18 @@ from gridrisk_tasks.protection.scheme import MODES
 from gridrisk_tasks.protection.simulation import Sums
 
 _COUNTS = {
-    "calls_to_open": ("opened", "failures_to_open"),
-    "calls_to_close": ("closed", "failures_to_close"),
-    "failures": FAILURES,
-    **{name: (name,) for name in (*FAILURES, "uncleared_faults", "maintenances", "repairs")},
+    "call_to_open": ("opened", "failures_to_open"),
+    "call_to_close": ("closed", "failures_to_close"),
+    "failure": FAILURES,
+    "failure_to_open": ("failures_to_open",),
+    "failure_to_close": ("failures_to_close",),
+    "false_opening": ("false_openings",),
+    "false_closing": ("false_closings",),
+    "uncleared_fault": ("uncleared_faults",),
+    "maintenance": ("maintenances",),
+    "repair": ("repairs",),
 }
+"""The events whose frequencies are given, each with the figures of a run that it sums."""
 
 
 def reduce(inputs: ProtectionInputs, raw: Gathered) -> xr.Dataset:
@@ -42,7 +49,8 @@ def reduce(inputs: ProtectionInputs, raw: Gathered) -> xr.Dataset:
     possible = possible_figures(scheme)
     for name, figures in _COUNTS.items():
         count = yearly(sums, scheme, sum_of(*figures))
-        ratios[name] = unsure_at_zero(count, possible.get(name, False))
+        is_rare = figures[0] in possible and any(possible[each] for each in figures)
+        ratios[f"{name}_frequency"] = unsure_at_zero(count, is_rare)
     ratios["cost"], on_costs = _cost(inputs, sums)
     periods = np.arange(1, scheme.periods + 1)
     values: dict[str, Any] = {
@@ -99,15 +107,15 @@ def _cost(inputs: ProtectionInputs, sums: Sums) -> tuple[Ratio, list[str]]:
 def _blame(inputs: ProtectionInputs, sums: Sums) -> dict[str, Any]:
     scheme = inputs.scheme
     labels: dict[str, Any] = {
-        "failure": [scheme.label(each) for each in scheme.failures],
+        "component_mode": [scheme.label(each) for each in scheme.failures],
         "component": list(scheme.logic.events),
         "mode": list(MODES),
     }
     values, first, possible = dict(labels), 0, possible_blame(scheme)
-    estimates = {"share": shares(sums, scheme), "blamed": blamed(sums, scheme)}
+    estimates = {"share": shares(sums, scheme), "failure_frequency": blamed(sums, scheme)}
     for dim, own in labels.items():
         cells = slice(first, first := first + len(own))
-        is_unseen = possible[cells] & (estimates["blamed"][0][cells] == 0)
+        is_unseen = possible[cells] & (estimates["failure_frequency"][0][cells] == 0)
         for name, (value, error) in estimates.items():
             # A share of 1 is no surer than the others' 0.
             is_whole = (value[cells] == 1) & is_unseen.any() & (name == "share")

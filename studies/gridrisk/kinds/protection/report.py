@@ -26,7 +26,11 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_TREES, _FALSE = 10, ("false_opening", "false_closing")
-_BLAMED = {"component": "Components", "mode": "Failure modes", "failure": "Modes of components"}
+_BLAMED = {
+    "component": "Components",
+    "mode": "Failure modes",
+    "component_mode": "Modes of components",
+}
 
 
 def report(source: Source) -> Report:
@@ -51,12 +55,13 @@ def _answer(result: xr.Dataset) -> Iterator[str]:
     if result.sizes["period"] > 1 and result.reliability.notnull().all():
         first, last = (per_cent(result.isel(period=at), "reliability") for at in (0, -1))
         yield f"Reliability is {first} % in the first period, and {last} % in the last."
-    if result.overall_failures > 0:
+    if result.overall_failure_frequency > 0:
         part, mode = (most_blamed(result, dim)[0] for dim in ("component", "mode"))
         yield (
-            f"The scheme fails {shown(result, 'overall_failures')} times a year. Most to blame are "
-            f"the component {part.component.item()}, with {per_cent(part, 'component_share')} %, "
-            f"and the mode {mode['mode'].item()}, with {per_cent(mode, 'mode_share')} %."
+            f"The scheme fails {shown(result, 'overall_failure_frequency')} times a year. Most to "
+            f"blame are the component {part.component.item()}, with "
+            f"{per_cent(part, 'component_share')} %, and the mode {mode['mode'].item()}, with "
+            f"{per_cent(mode, 'mode_share')} %."
         )
 
 
@@ -69,14 +74,18 @@ def _tables(result: xr.Dataset) -> Iterator[Table]:
         period["period_end_years"] = "Ends after"
     yield tabulate(result, "periods", "By period", period | indices)
     others = {
-        "calls_to_open": "Calls to open",
-        "calls_to_close": "Calls to close",
-        "maintenances": "Maintained",
-        "repairs": "Repairs",
+        "call_to_open_frequency": "Calls to open",
+        "call_to_close_frequency": "Calls to close",
+        "maintenance_frequency": "Maintained",
+        "repair_frequency": "Repairs",
     }
     yield tabulate(result, "events", "Events a year", {"period": "Period"} | COUNTS | others)
     for dim, title in _BLAMED.items():
-        headings = {dim: dim.capitalize(), f"{dim}_share": "Share", f"{dim}_blamed": "Failures"}
+        headings = {
+            dim: dim.rpartition("_")[2].capitalize(),
+            f"{dim}_share": "Share",
+            f"{dim}_failure_frequency": "Failures",
+        }
         title += ", by the failures that they are blamed for"
         yield tabulate(result, f"{dim}s", title, headings, [f"{dim}_share"])
 
@@ -99,7 +108,7 @@ def _blame(tables: dict[str, Table]) -> Iterator[Plot]:
     caption = "Failures to open or close, and false openings and closings, count alike."
     for dim, title in _BLAMED.items():
         yield from ranking(
-            tables[f"{dim}s"], f"{dim}_blamed", f"{dim}s", f"{title} to blame", caption
+            tables[f"{dim}s"], f"{dim}_failure_frequency", f"{dim}s", f"{title} to blame", caption
         )
 
 

@@ -12,11 +12,11 @@ from gridrisk_tasks.protection.estimates import INDICES
 _MOST_PERIODS, _MOST_BLAMED = 12, 6
 HEADINGS = {name: name.capitalize() for name in INDICES} | {"fault_clearance": "Faults cleared"}
 COUNTS = {
-    "failures_to_open": "Failed to open",
-    "uncleared_faults": "Of them, on faults",
-    "failures_to_close": "Failed to close",
-    "false_openings": "False openings",
-    "false_closings": "False closings",
+    "failure_to_open_frequency": "Failed to open",
+    "uncleared_fault_frequency": "Of them, on faults",
+    "failure_to_close_frequency": "Failed to close",
+    "false_opening_frequency": "False openings",
+    "false_closing_frequency": "False closings",
 }
 
 
@@ -27,7 +27,7 @@ def summarise(result: xr.Dataset) -> Summary:
 def scope(result: xr.Dataset) -> str:
     return (
         f"{counted(result.sizes['component'], 'component')} with "
-        f"{counted(result.sizes['failure'], 'failure mode')}, all sound at the start. "
+        f"{counted(result.sizes['component_mode'], 'failure mode')}, all sound at the start. "
         f"{counted(int(result.runs), 'run')} of {float(result.years):g} years, in "
         f"{counted(result.sizes['period'], 'period')}."
     )
@@ -58,7 +58,7 @@ def _indices(result: xr.Dataset) -> SummaryTable:
 
 def _counts(result: xr.Dataset) -> SummaryTable:
     periods, note = _shown_periods(result)
-    names = [name for name in COUNTS if name != "false_closings" or result[name].any()]
+    names = [name for name in COUNTS if name != "false_closing_frequency" or result[name].any()]
     return SummaryTable(
         title=f"Events a year{note}",
         headers=("Period", *(COUNTS[name] for name in names)),
@@ -73,14 +73,19 @@ def most_blamed(result: xr.Dataset, dim: str) -> list[xr.Dataset]:
 
 
 def _blame(result: xr.Dataset) -> Summary:
-    if not result.overall_failures > 0:
+    if not result.overall_failure_frequency > 0:
         return ["The scheme never failed."]
+    failures = shown(result, "overall_failure_frequency")
     return [
         SummaryTable(
-            title=f"{title} to blame for the {shown(result, 'overall_failures')} failures a year",
+            title=f"{title} to blame for the {failures} failures a year",
             headers=(dim.capitalize(), "Share, %", "Failures a year"),
             rows=[
-                (at[dim].item(), per_cent(at, f"{dim}_share"), shown(at, f"{dim}_blamed"))
+                (
+                    at[dim].item(),
+                    per_cent(at, f"{dim}_share"),
+                    shown(at, f"{dim}_failure_frequency"),
+                )
                 for at in most_blamed(result, dim)
             ],
         )

@@ -11,7 +11,7 @@ from gridrisk.queries.figures import STDERR
 _SURE_ERRORS, _ROUNDING = 2, 1e-12
 CHOICE = {
     "among": "meets_target",
-    "least": [f"{OVERALL}cost", f"{OVERALL}maintenances"],
+    "least": [f"{OVERALL}cost", f"{OVERALL}maintenance_frequency"],
     "verdict": "target_verdict",
     "unsure": "target_is_unsure",
 }

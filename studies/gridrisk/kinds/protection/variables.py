@@ -8,26 +8,26 @@ from gridrisk.queries.figures import BY_BATCH
 OVERALL = "overall_"
 A_YEAR = "1/year"
 _BOTH = {
-    "reliability": (NO_UNIT, "reliability"),
-    "dependability": (NO_UNIT, "dependability"),
-    "security": (NO_UNIT, "security"),
-    "unavailability": (NO_UNIT, "unavailability of the zone"),
+    "reliability": (NO_UNIT, "reliability: share of calls and false openings that succeed"),
+    "dependability": (NO_UNIT, "dependability: share of calls that succeed"),
+    "security": (NO_UNIT, "security: share of the zone's openings that were called for"),
+    "unavailability": (NO_UNIT, "share of the time that the zone is out"),
     "fault_clearance": (NO_UNIT, "share of the zone's faults that the scheme cleared"),
-    "cost": (A_YEAR, "cost"),
-    "maintenances": (A_YEAR, "maintenances"),
-    "failures": (A_YEAR, "failures to open or close, and false openings and closings"),
+    "cost": ("currency/year", "cost of care, outages and failures"),
+    "maintenance_frequency": (A_YEAR, "maintenances"),
+    "failure_frequency": (A_YEAR, "failures to open or close, and false openings and closings"),
 }
 PAIRED = tuple(_BOTH)[:6]
 """Those that also come by batch, for the sharp error of a difference."""
 _BY_PERIOD = {
-    "calls_to_open": (A_YEAR, "calls to open"),
-    "failures_to_open": (A_YEAR, "failures to open"),
-    "calls_to_close": (A_YEAR, "calls to close"),
-    "failures_to_close": (A_YEAR, "failures to close"),
-    "false_openings": (A_YEAR, "false openings of the zone"),
-    "false_closings": (A_YEAR, "false closings of the zone"),
-    "uncleared_faults": (A_YEAR, "failures to open for a fault"),
-    "repairs": (A_YEAR, "repairs of the protection"),
+    "call_to_open_frequency": (A_YEAR, "calls to open"),
+    "failure_to_open_frequency": (A_YEAR, "failures to open"),
+    "call_to_close_frequency": (A_YEAR, "calls to close"),
+    "failure_to_close_frequency": (A_YEAR, "failures to close"),
+    "false_opening_frequency": (A_YEAR, "false openings of the zone"),
+    "false_closing_frequency": (A_YEAR, "false closings of the zone"),
+    "uncleared_fault_frequency": (A_YEAR, "failures to open for a fault"),
+    "repair_frequency": (A_YEAR, "repairs of the protection"),
 }
 
 
@@ -35,7 +35,10 @@ def _blame(dim: str, noun: str) -> dict[str, Variable]:
     described = {
         dim: (NO_UNIT, noun),
         f"{dim}_share": (NO_UNIT, f"share of the scheme's failures that each {noun} is blamed for"),
-        f"{dim}_blamed": (A_YEAR, f"failures of the scheme that each {noun} is blamed for"),
+        f"{dim}_failure_frequency": (
+            A_YEAR,
+            f"failures of the scheme that each {noun} is blamed for",
+        ),
     }
     return on(dim, **described)
 
@@ -51,13 +54,13 @@ def _catalogue() -> dict[str, Variable]:
         ),
         **on(
             **{
-                OVERALL + name: (u, f"{told} over the whole study")
+                OVERALL + name: (u, f"{told}, over the whole study")
                 for name, (u, told) in _BOTH.items()
             }
         ),
         **_blame("component", "component"),
         **_blame("mode", "failure mode"),
-        **_blame("failure", "mode of a component"),
+        **_blame("component_mode", "mode of a component"),
         **on(
             runs=(NO_UNIT, "runs simulated"),
             years=("years", "length of a run"),

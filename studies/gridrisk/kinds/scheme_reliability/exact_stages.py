@@ -58,7 +58,7 @@ def structure_stage(inputs: SchemeInputs) -> Stage:
 
 def _assess_structure(inputs: SchemeInputs, batch: Batch) -> dict[str, Any]:
     top, width = inputs.tops[batch.index], max(len(top.events) for top in inputs.tops)
-    structure, events, most = top.structure, top.events, inputs.options.own.most_cut_sets
+    structure, events, most = top.structure, top.events, inputs.options.own.listed_cut_sets
     found = vars(trees.assess_tree(structure, events, inputs.mission_h))
     found = found | {"smallest": cut_sets.smallest_orders(structure.cut_sets, len(events))}
     found = {name: _padded(each, width) if np.ndim(each) else each for name, each in found.items()}

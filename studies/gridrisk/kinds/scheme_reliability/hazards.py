@@ -90,13 +90,13 @@ def place_hazards(
     columns = [matrix.consequences.index(each.consequence) for each in own]
     return {
         "hazard": list(hazards),
-        "hazard_per_year": per_year,
+        "hazard_frequency": per_year,
         "hazard_likelihood": [matrix.likelihoods[row] for row in rows],
         "hazard_consequence": [each.consequence for each in own],
         "hazard_level": [matrix.levels[r][c] for r, c in zip(rows, columns, strict=True)],
-        "hazard_risk": per_year * [np.nan if each.cost is None else each.cost for each in own],
+        "hazard_cost": per_year * [np.nan if each.cost is None else each.cost for each in own],
         "likelihood": matrix.likelihoods,
         "consequence": matrix.consequences,
-        "likelihood_from_per_year": [0.0, *matrix.bounds_per_year],
+        "likelihood_min_frequency": [0.0, *matrix.bounds_per_year],
         "matrix_level": matrix.levels,
     }

@@ -25,9 +25,11 @@ def _number_or_name(most: float, what: str) -> AfterValidator:
     return AfterValidator(check)
 
 
-Probability = Annotated[Any, _number_or_name(1, "a number from 0 to 1")]
+Probability = Annotated[
+    Any, _number_or_name(1, "a number from 0 to 1"), "number from 0 to 1, or model"
+]
 """A number, or the model or `model.class` whose probability it is."""
-Frequency = Annotated[Any, _number_or_name(1e9, "a number from 0")]
+Frequency = Annotated[Any, _number_or_name(1e9, "a number from 0"), "number from 0, or model"]
 """A number, or the model whose failures, or the `model.class` whose entries, it counts."""
 
 

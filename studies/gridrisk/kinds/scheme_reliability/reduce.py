@@ -44,7 +44,7 @@ def reduce(inputs: SchemeInputs, raw: Gathered) -> xr.Dataset:
     if inputs.is_uncertain:
         values |= sampled_figures(inputs, raw[UNCERTAINTY], notices)
     probability_of = _reader(values, "failure_probability", "class_probability")
-    frequency_of = _reader(values, "failures_per_year", "class_entries_per_year")
+    frequency_of = _reader(values, "failure_frequency", "class_frequency")
     if inputs.rejection:
         own, unstable = inputs.rejection.options, raw[INSTABILITY]["probability"]
         scheme = probability_of(own.failure_probability), frequency_of(own.unbidden_per_year)
@@ -67,7 +67,7 @@ def _by_model(inputs: SchemeInputs, raw: Gathered, notices: list[str]) -> dict[s
     down, up = values["failure_probability"], values["availability"]
     # What fails only on demand is down with no failure to count, which would lengthen the means.
     is_timed = values.pop("is_timed")
-    per_h = np.where(is_timed, values["failures_per_year"] / HOURS_PER_YEAR, np.nan)
+    per_h = np.where(is_timed, values["failure_frequency"] / HOURS_PER_YEAR, np.nan)
     with np.errstate(divide="ignore", invalid="ignore"):
         rate_per_h = per_h / up
         values |= {"mean_up_h": up / per_h, "mean_down_h": down / per_h}
@@ -140,7 +140,10 @@ def _headline(inputs: SchemeInputs, values: dict[str, Any]) -> list[dict[str, An
         figures.append(("mean_failure_probability", {"model": inputs.uncertain_tops[0]}))
     if inputs.rejection:
         figures.append(("arming_output_mw", {}))
-    for variable, dim in (("hazard_per_year", "hazard"), ("equipment_unavailability", "equipment")):
+    for variable, dim in (
+        ("hazard_frequency", "hazard"),
+        ("equipment_unavailability", "equipment"),
+    ):
         if not figures:
             figures = [(variable, {dim: name}) for name in values.get(dim, [])[:_MOST_HEADLINES]]
     return [{"variable": variable, "at": at} for variable, at in figures]

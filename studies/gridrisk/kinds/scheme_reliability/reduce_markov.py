@@ -36,7 +36,7 @@ def markov_figures(inputs: SchemeInputs, stage: StageOutputs) -> Iterator[dict[s
             "is_timed": True,
             "failure_probability": probabilities[model.failed].sum(),
             "availability": probabilities[~model.failed].sum(),
-            "failures_per_year": entries_per_h(flows, model.failed) * HOURS_PER_YEAR,
+            "failure_frequency": entries_per_h(flows, model.failed) * HOURS_PER_YEAR,
             "mean_first_failure_h": stage["first_failure_h"][at],
             "failure_probability_in_time": in_time @ model.failed,
             "first_failure_probability": stage["has_failed"][at],
@@ -65,7 +65,7 @@ def markov_details(inputs: SchemeInputs, stage: StageOutputs) -> dict[str, Any]:
             {
                 "state_class": f"{model.name}.{name}",
                 "class_probability": probabilities[members].sum(),
-                "class_entries_per_year": entries_per_h(flows, members) * HOURS_PER_YEAR,
+                "class_frequency": entries_per_h(flows, members) * HOURS_PER_YEAR,
                 "class_probability_in_time": in_time @ members,
             }
             for name, members in model.classes.items()

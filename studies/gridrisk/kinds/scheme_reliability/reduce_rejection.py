@@ -46,9 +46,9 @@ def rejection_risk(
         "fault_type": list(options.fault_shares),
         "instability_probability": unstable[..., 0],
         "instability_probability_after_trip": unstable[..., 1],
-        "risk_without_scheme": exposure.risk_without_scheme,
-        "risk_with_scheme": of_instability + of_trips,
-        "trip_risk": of_trips,
+        "rejection_cost_without_schemes": exposure.risk_without_scheme,
+        "rejection_cost": of_instability + of_trips,
+        "rejection_trip_cost": of_trips,
         "rejection_failure_probability": failure_probability,
         "arming_output_mw": arming_mw,
     }

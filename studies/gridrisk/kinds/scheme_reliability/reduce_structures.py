@@ -28,7 +28,7 @@ def structure_figures(inputs: SchemeInputs, stage: StageOutputs) -> Iterator[dic
             "is_timed": top.structure.is_monotone and top.events.has_rate.all(),
             "failure_probability": stage["probability"][at],
             "availability": stage["availability"][at],
-            "failures_per_year": stage["failures_per_h"][at] * HOURS_PER_YEAR,
+            "failure_frequency": stage["failures_per_h"][at] * HOURS_PER_YEAR,
             "mean_first_failure_h": stage["first_failure_h"][at],
             "failure_probability_in_time": stage["in_time"][at],
             "first_failure_probability": stage["has_failed"][at],

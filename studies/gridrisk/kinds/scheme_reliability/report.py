@@ -15,7 +15,7 @@ _MODELS = {
     "model": "Model",
     "failure_probability": "P(failed)",
     "integrity_level": "SIL, low demand",
-    "failures_per_year": "Failures",
+    "failure_frequency": "Failures",
     "high_demand_integrity_level": "SIL, high demand",
     "mean_up_h": "Mean up",
     "mean_down_h": "Mean down",
@@ -49,7 +49,7 @@ _CUT_SETS = {
 _CLASSES = {
     "state_class": "Class",
     "class_probability": "Probability",
-    "class_entries_per_year": "Entries",
+    "class_frequency": "Entries",
 }
 _STATES = {
     "state": "State",
@@ -59,17 +59,17 @@ _STATES = {
 }
 _RISKS = {
     "output_mw": "Output",
-    "risk_without_scheme": "Without",
-    "risk_with_scheme": "With",
-    "trip_risk": "Of which trips",
+    "rejection_cost_without_schemes": "Without",
+    "rejection_cost": "With",
+    "rejection_trip_cost": "Of which trips",
 }
 _HAZARDS = {
     "hazard": "Hazard",
-    "hazard_per_year": "Frequency",
+    "hazard_frequency": "Frequency",
     "hazard_likelihood": "Likelihood",
     "hazard_consequence": "Consequence",
     "hazard_level": "Level",
-    "hazard_risk": "Risk",
+    "hazard_cost": "Risk",
 }
 _EQUIPMENT = {
     "equipment": "Equipment",
@@ -109,10 +109,10 @@ def _answer(result: xr.Dataset) -> Iterator[str]:
             told += (
                 f" A perfect {worst.event.item()} would remove {share:.0f} % of that probability."
             )
-        if own.failures_per_year > 1:
-            told += f" It fails {number(own.failures_per_year)} times a year."
-        elif own.failures_per_year > 0:
-            told += f" It fails once in {number(1 / own.failures_per_year)} years."
+        if own.failure_frequency > 1:
+            told += f" It fails {number(own.failure_frequency)} times a year."
+        elif own.failure_frequency > 0:
+            told += f" It fails once in {number(1 / own.failure_frequency)} years."
         yield told
     if has(result, "samples"):
         yield uncertainty(result)
@@ -122,7 +122,7 @@ def _answer(result: xr.Dataset) -> Iterator[str]:
         for own in (result.isel({dim: at}) for at in range(result.sizes[dim])[:_MOST_TOLD]):
             yield (
                 f"The risk of \u201c{own.hazard.item()}\u201d is {own.hazard_level.item()}, at "
-                f"{number(own.hazard_per_year)} a year."
+                f"{number(own.hazard_frequency)} a year."
                 if dim == "hazard"
                 else f"{own.equipment.item()} is out with a probability of "
                 f"{number(own.equipment_unavailability)}, against "

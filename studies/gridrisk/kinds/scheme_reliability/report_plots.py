@@ -32,7 +32,7 @@ def plots(result: xr.Dataset) -> Iterator[Plot]:
             yield state_diagram(_numbered("states", at), model, diagram)
     if has(result, "failure_probability_in_time"):
         yield from _in_time(result)
-    if has(result, "hazard_per_year"):
+    if has(result, "hazard_frequency"):
         yield _matrix(result)
 
 
@@ -109,12 +109,10 @@ def _rejection(result: xr.Dataset) -> Plot:
     def draw(figure: "Figure") -> None:
         risks, chances = figure.subplots(1, 2, sharex=True)
         outputs, arming_mw = result.output_mw, float(result.arming_output_mw)
-        for name, colour in (("without", RED), ("with", BLUE)):
-            own = result[f"risk_{name}_scheme"]
+        without, armed = result.rejection_cost_without_schemes, result.rejection_cost
+        for name, own, colour in (("without", without, RED), ("with", armed, BLUE)):
             risks.plot(outputs, own.where(own > 0), color=colour, label=f"{name} the scheme")
-        if (
-            highest := float(np.maximum(result.risk_with_scheme, result.risk_without_scheme).max())
-        ) > 0:
+        if (highest := float(np.maximum(armed, without).max())) > 0:
             risks.set_yscale("log")
             risks.set_ylim(highest / 1e4, highest * 2)
         if np.isfinite(arming_mw):
@@ -157,7 +155,7 @@ def _matrix(result: xr.Dataset) -> Plot:
             )
             style = {"fontsize": SMALL - 1, "color": INK, "weight": "bold"}
             axes.text(column, row + 0.08, "\n".join(names), style, ha="center", va="center")
-        bounds = result.likelihood_from_per_year.values
+        bounds = result.likelihood_min_frequency.values
         labels = [f"{literal(row)}\nfrom {low:g}" for row, low in zip(rows, bounds, strict=True)]
         axes.set_yticks(range(len(rows)), labels)
         axes.set_xticks(range(len(columns)), [literal(column, 16) for column in columns])

@@ -66,7 +66,7 @@ def _models(result: xr.Dataset) -> SummaryTable:
                 own.model.item(),
                 number(own.failure_probability, 4),
                 f"{level(own.integrity_level)}, {level(own.high_demand_integrity_level)}",
-                number(own.failures_per_year),
+                number(own.failure_frequency),
                 number(own.mean_down_h),
                 number(own.mean_first_failure_h / HOURS_PER_YEAR),
             )
@@ -130,7 +130,7 @@ def _states(result: xr.Dataset) -> Iterator[SummaryTable]:
                 (
                     own.state_class.item(),
                     number(own.class_probability, 5),
-                    number(own.class_entries_per_year),
+                    number(own.class_frequency),
                 )
                 for own in _rows(result, "state_class")
             ],
@@ -146,8 +146,8 @@ def _states(result: xr.Dataset) -> Iterator[SummaryTable]:
 def arming(result: xr.Dataset) -> str:
     full = result.isel(output_mw=-1)
     risks = (
-        f"At {float(full.output_mw):,g} MW, the risk is {number(full.risk_with_scheme)} a year "
-        f"with it and {number(full.risk_without_scheme)} without."
+        f"At {float(full.output_mw):,g} MW, the risk is {number(full.rejection_cost)} a year "
+        f"with it and {number(full.rejection_cost_without_schemes)} without."
     )
     if np.isnan(result.arming_output_mw):
         return f"The rejection scheme lowers the risk at no output, so never arm it. {risks}"
@@ -160,7 +160,7 @@ def _hazards(result: xr.Dataset) -> SummaryTable:
         title="Hazards on the risk matrix." + _rest(result, "hazard"),
         headers=["Hazard", "A year", "Likelihood", "Consequence", "Risk"],
         rows=[
-            (own.hazard.item(), number(own.hazard_per_year), *(own[each].item() for each in texts))
+            (own.hazard.item(), number(own.hazard_frequency), *(own[each].item() for each in texts))
             for own in _rows(result, "hazard")
         ],
         text_columns=(0, 2, 3, 4),

@@ -1,8 +1,8 @@
-"""The variables of a scheme-reliability result. docs/scheme-reliability.md lists them."""
+"""The variables of a scheme-reliability result."""
 
 from gridrisk.kinds.variables import NO_UNIT, on
 
-_YEARLY, _COST = "1/year", "cost/year"
+_YEARLY, _COST = "1/year", "currency/year"
 
 CATALOGUE = {
     **on(
@@ -18,7 +18,7 @@ CATALOGUE = {
         model_type=(NO_UNIT, "structure or markov"),
         failure_probability=(NO_UNIT, "mean probability of being failed"),
         availability=(NO_UNIT, "mean probability of working"),
-        failures_per_year=(_YEARLY, "frequency of failure"),
+        failure_frequency=(_YEARLY, "frequency of failure"),
         failure_rate_per_h=("1/h", "failures in an hour of working"),
         mean_up_h=("h", "mean time from a restoration to the next failure"),
         mean_down_h=("h", "mean time from a failure to its restoration"),
@@ -89,15 +89,18 @@ CATALOGUE = {
         "state_class",
         state_class=(NO_UNIT, "Markov model and class of states"),
         class_probability=(NO_UNIT, "mean probability of the class"),
-        class_entries_per_year=(_YEARLY, "frequency of entering the class"),
+        class_frequency=(_YEARLY, "frequency of entering the class"),
     ),
     **on("state_class", "time_h", class_probability_in_time=(NO_UNIT, "probability of the class")),
     **on(
         "output_mw",
         output_mw=("MW", "output of the plant"),
-        risk_without_scheme=(_COST, "expected cost of instability, at the output all year"),
-        risk_with_scheme=(_COST, "expected cost of instability and trips, with the scheme armed"),
-        trip_risk=(_COST, "the part of risk_with_scheme that trips cost"),
+        rejection_cost_without_schemes=(
+            _COST,
+            "expected cost of instability, at the output all year",
+        ),
+        rejection_cost=(_COST, "expected cost of instability and trips, with the scheme armed"),
+        rejection_trip_cost=(_COST, "the part of rejection_cost that trips cost"),
     ),
     **on("circuit", circuit=(NO_UNIT, "circuit whose faults call the scheme")),
     **on("fault_type", fault_type=(NO_UNIT, "type of fault")),
@@ -105,22 +108,22 @@ CATALOGUE = {
         "output_mw",
         "circuit",
         "fault_type",
-        instability_probability=(NO_UNIT, "chance that the fault puts the plant out of step"),
+        instability_probability=(NO_UNIT, "probability that the fault puts the plant out of step"),
         instability_probability_after_trip=(NO_UNIT, "the same, though the scheme trips"),
     ),
     **on(
         "hazard",
         hazard=(NO_UNIT, "hazard"),
-        hazard_per_year=(_YEARLY, "frequency of the hazard"),
+        hazard_frequency=(_YEARLY, "frequency of the hazard"),
         hazard_likelihood=(NO_UNIT, "its row of the risk matrix"),
         hazard_consequence=(NO_UNIT, "its column of the risk matrix"),
         hazard_level=(NO_UNIT, "its level of risk"),
-        hazard_risk=(_COST, "its frequency times its cost"),
+        hazard_cost=(_COST, "its frequency times its cost"),
     ),
     **on(
         "likelihood",
         likelihood=(NO_UNIT, "row of the risk matrix"),
-        likelihood_from_per_year=(_YEARLY, "least frequency of the row"),
+        likelihood_min_frequency=(_YEARLY, "least frequency of the row"),
     ),
     **on("consequence", consequence=(NO_UNIT, "column of the risk matrix")),
     **on("likelihood", "consequence", matrix_level=(NO_UNIT, "level of risk")),

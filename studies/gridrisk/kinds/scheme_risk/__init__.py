@@ -8,6 +8,7 @@ from gridrisk.kinds.scheme_risk.reduce import reduce
 from gridrisk.kinds.scheme_risk.report import report
 from gridrisk.kinds.scheme_risk.stages import plan
 from gridrisk.kinds.scheme_risk.summary import summarise
+from gridrisk.kinds.scheme_risk.variables import CATALOGUE
 
 KIND = Kind(
     options=SchemeRiskStudy,
@@ -18,4 +19,5 @@ KIND = Kind(
     summarise=summarise,
     warn=warn,
     report=report,
+    variables=CATALOGUE,
 )

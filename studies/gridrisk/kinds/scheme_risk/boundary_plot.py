@@ -22,7 +22,7 @@ def boundary_plot(result: xr.Dataset) -> list[Plot]:
         return []
     own = result.isel(sample=np.flatnonzero(result.sample_weight.notnull())[:_MOST_POINTS])
     own = own.isel(variable=np.flatnonzero(own.sample_value.notnull().all("sample")))
-    values, sides = own.sample_value.values, ("sample_excess_without", "sample_excess")
+    values, sides = own.sample_value.values, ("sample_excess_without_schemes", "sample_excess")
     without, excess = (own[each].fillna(-100).max("initiator").values for each in sides)
     chosen = _most_telling(values, without)
     labels = [

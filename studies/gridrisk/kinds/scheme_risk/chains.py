@@ -16,8 +16,9 @@ from gridrisk_tasks.arrays import Floats
 from gridrisk_tasks.scheme_risk.branching import endings
 from gridrisk_tasks.scheme_risk.outcomes import TOGETHER, WAYS, interactions
 from gridrisk_tasks.scheme_risk.tally import merit
-from gridrisk_tasks.scheme_risk.trials import MODES, Run, Situation, Trial
+from gridrisk_tasks.scheme_risk.trials import Run, Situation, Trial
 from gridrisk_tasks.schemes.control import Conduct
+from gridrisk_tasks.schemes.definition import Mode
 
 _MOST_STEPS = 40
 _FIGURES = ("frequency", "harmful_frequency", "added_cost")
@@ -66,7 +67,7 @@ def _probability(
     key: tuple[int, ...], means: Mapping[str, Floats], errors: Mapping[str, Floats]
 ) -> dict[str, float]:
     """A ratio of two frequencies, whose error is that of its first-order expansion."""
-    behaving = (key[0], key[2] % len(MODES))
+    behaving = (key[0], key[2] % len(Mode))
     whole, whole_variance = means["behaviour"][behaving], errors["behaviour"][behaving] ** 2
     ratio, (own, *_, both) = (
         means["interaction"][0][key] / whole,

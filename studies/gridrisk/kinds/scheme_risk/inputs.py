@@ -93,9 +93,7 @@ class SchemeRiskInputs:
             outages=self.outages,
             frequency=self.frequency,
             criteria=self.criteria,
-            prices=Prices(
-                options.restore_h, options.value_of_lost_load, options.tripped_generation_cost
-            ),
+            prices=Prices(options.restore_h, options.value_of_lost_load, options.trip_cost_per_mw),
             stream=f"{self.seed}/{stream}",
         )
 
@@ -148,5 +146,5 @@ def assumptions(inputs: SchemeRiskInputs) -> list[str]:
         *describe_rules(inputs)[:3],  # type: ignore[arg-type]
         f"{secure}. Lost load stays off for {options.restore_h:g} h and costs "
         f"{options.value_of_lost_load:,g} a MWh. Tripped generation costs "
-        f"{options.tripped_generation_cost:,g} a MW.",
+        f"{options.trip_cost_per_mw:,g} a MW.",
     ]

@@ -43,9 +43,9 @@ def marginal_of(own: VariableOptions, least: float, most: float, advice: str) ->
 
 def _family(own: VariableOptions, low: float, high: float) -> tuple[str, tuple[float, ...]]:
     """As SciPy names it, and its arguments."""
-    mean, sd = own.mean or 0.0, own.sd or 0.0
+    mean, deviation = own.mean or 0.0, own.deviation or 0.0
     if own.distribution == "normal":
-        return "norm", (mean, sd)
+        return "norm", (mean, deviation)
     if own.distribution == "uniform":
         return "uniform", (low, high - low)
     if own.shape and own.scale:
@@ -53,15 +53,15 @@ def _family(own: VariableOptions, low: float, high: float) -> tuple[str, tuple[f
     if own.distribution == "lognormal":
         if mean <= 0:
             raise DistributionError("is lognormal, so its mean must be above 0.")
-        variance = math.log1p((sd / mean) ** 2)
+        variance = math.log1p((deviation / mean) ** 2)
         return "lognorm", (math.sqrt(variance), 0, mean * math.exp(-variance / 2))
     if own.sets != "output" and None in (own.min, own.max):
         raise DistributionError("has a beta distribution, which needs min and max.")
     if not low < mean < high:
         raise DistributionError(f"has a mean of {mean:g}. Put it between {low:g} and {high:g}.")
-    if sd >= (widest := math.sqrt((mean - low) * (high - mean))):
+    if deviation >= (widest := math.sqrt((mean - low) * (high - mean))):
         raise DistributionError(
-            f"has an sd of {sd:g}, but with that mean it must be below {widest:.3g}."
+            f"has a deviation of {deviation:g}, but with that mean it must be below {widest:.3g}."
         )
-    size, share = (widest / sd) ** 2 - 1, (mean - low) / (high - low)
+    size, share = (widest / deviation) ** 2 - 1, (mean - low) / (high - low)
     return "beta", (size * share, size * (1 - share), low, high - low)

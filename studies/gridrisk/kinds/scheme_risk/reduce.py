@@ -31,7 +31,7 @@ from gridrisk_tasks.scheme_risk.tally import (
     mean_and_error,
     risk_layout,
 )
-from gridrisk_tasks.scheme_risk.trials import MODES
+from gridrisk_tasks.schemes.definition import MODE_LABELS
 
 _HEADLINE = ("cost", "eue", "tripped_generation", "insecure_frequency")
 _MOST_PARTS, _FEW_GROUPS = 50, 30
@@ -58,7 +58,7 @@ def reduce(inputs: SchemeRiskInputs, raw: Gathered) -> xr.Dataset:
         "event_frequency": inputs.frequency.sum(),
         **interaction_figures(inputs, stage, means, errors),
         **(_logic(inputs, raw) if inputs.learns else {}),
-        **{"limit": LIMITS, "outcome": OUTCOMES, "mode": MODES, "initiator": inputs.names},
+        **{"limit": LIMITS, "outcome": OUTCOMES, "mode": MODE_LABELS, "initiator": inputs.names},
         **{"scheme": names, "other_scheme": names, "survey_samples": inputs.survey_samples},
         "scheme_group": 1 + survey.groups_of(survey.linked(inputs.schemes, surveyed)),
         "pair_shares_equipment": survey.share_equipment(inputs.schemes),
@@ -81,7 +81,7 @@ def _named(own: Mapping[str, Floats]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for at, measure in enumerate(MEASURES):
         found |= {measure + side: each[at] for side, each in zip(SIDES, own["total"], strict=True)}
-        for name in ("outcome", "scheme_outcome", "mode", "uncalled"):
+        for name in ("outcome", "scheme_outcome", "scheme_mode", "uncalled"):
             found[f"{name}_{measure}"] = own[name][at]
         for side, each in zip(SIDES, own["initiator"], strict=False):
             found[f"initiator_{measure}{side}"] = each[at]

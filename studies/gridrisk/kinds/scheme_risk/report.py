@@ -16,16 +16,16 @@ from gridrisk.report.content import Report, Source, Table, has, tabulate
 _MEASURES = {
     "frequency": "Events",
     "insecure_frequency": "Insecure",
-    "eue": "Not served",
+    "eue": "Unserved",
     "tripped_generation": "Tripped",
     "cost": "Cost",
 }
 _INITIATORS = {
     "initiator": "Event",
     "initiator_frequency": "Frequency",
-    "initiator_insecure_frequency_without": "Insecure, no scheme",
+    "initiator_insecure_frequency_without_schemes": "Insecure, no scheme",
     "initiator_insecure_frequency": "Insecure, with them",
-    "initiator_cost_without": "Cost, no scheme",
+    "initiator_cost_without_schemes": "Cost, no scheme",
     "initiator_cost": "Cost, with them",
 }
 _INTERACTIONS = {
@@ -38,15 +38,19 @@ _INTERACTIONS = {
     "interaction_sample": "Example's sample",
 }
 _SCORES = {
-    "logic_hits": "Needed, secured",
-    "logic_misses": "Needed, missed",
-    "logic_false_alarms": "Not needed, acts",
-    "logic_quiet": "Not needed, quiet",
-    "logic_hopeless": "Beyond its help",
-    "logic_action_mw": "Its actions",
+    "logic_hit_frequency": "Needed, secured",
+    "logic_miss_frequency": "Needed, missed",
+    "logic_false_alarm_frequency": "Not needed, acts",
+    "logic_quiet_frequency": "Not needed, quiet",
+    "logic_hopeless_frequency": "Beyond its help",
+    "logic_action_size": "Its actions",
     "logic_score": "Score",
 }
-_LIMITS = {"limit": "Limit", "limit_frequency_without": "No scheme", "limit_frequency": "With them"}
+_LIMITS = {
+    "limit": "Limit",
+    "limit_frequency_without_schemes": "No scheme",
+    "limit_frequency": "With them",
+}
 _SCHEMES = {"scheme": "Scheme", "scheme_group": "Group", "scheme_armed_probability": "Armed"}
 
 
@@ -57,7 +61,7 @@ def report(source: Source) -> Report:
         *boundary_plot(result),
         *ranking(
             tables["modes"],
-            "mode_cost",
+            "scheme_mode_cost",
             "modes",
             "Risk by failure mode",
             "An event's whole cost goes to the first scheme that went wrong in it, or else to the "
@@ -77,7 +81,9 @@ def _tables(result: xr.Dataset) -> Iterator[Table]:
 
     totals = {name: heading.partition(",")[0] for name, heading in TOTALS.items()}
     yield tabulate(_sides(result), "system", "A year", {"schemes": "Schemes", **totals})
-    yield _by_scheme(result, "modes", "Risk by failure mode", "mode", measures("mode"), "mode_cost")
+    yield _by_scheme(
+        result, "modes", "Risk by failure mode", "mode", measures("scheme_mode"), "scheme_mode_cost"
+    )
     overall = {"outcome": "Outcome", **measures("outcome")}
     yield tabulate(result, "outcomes", "Outcomes of all schemes as one", overall)
     own = measures("scheme_outcome")
@@ -93,7 +99,7 @@ def _tables(result: xr.Dataset) -> Iterator[Table]:
         yield _rules(result)
         yield _by_scheme(result, "scores", "Each logic on fresh conditions", "logic", _SCORES)
     yield tabulate(result, "schemes", "Schemes", _SCHEMES)
-    ranks = ["initiator_cost", "initiator_cost_without"]
+    ranks = ["initiator_cost", "initiator_cost_without_schemes"]
     yield tabulate(result, "initiators", "Initiating events, by cost", _INITIATORS, ranks, 15)
     if result.attrs.get("flow") != "dc":
         yield tabulate(result, "limits", "Events that break each limit", _LIMITS)
@@ -114,7 +120,7 @@ def _rules(result: xr.Dataset) -> Table:
 
 
 def _sides(result: xr.Dataset) -> xr.Dataset:
-    sides = {"None": "_without", "As they are": "", "Saved": "_saved"}
+    sides = {"None": "_without_schemes", "As they are": "", "Saved": "_saved_by_schemes"}
     found = xr.Dataset({"schemes": ("schemes", list(sides))})
     for name in TOTALS:
         for error in ("", STDERR):

@@ -9,10 +9,11 @@ from gridrisk.errors import counted
 from gridrisk.kinds.scheme_risk.rules import table_header
 from gridrisk.report.content import has
 from gridrisk.report.summary import Summary, SummaryTable, figure, shown
+from gridrisk_tasks.schemes.definition import MODE_LABELS, MODE_PHRASES
 
 TOTALS = {
     "insecure_frequency": "Insecure events",
-    "eue": "Energy not served, MWh",
+    "eue": "Unserved energy, MWh",
     "tripped_generation": "Generation tripped, MW",
     "cost": "Cost",
 }
@@ -50,15 +51,17 @@ def findings(result: xr.Dataset) -> Iterator[str]:
     yield (
         f"With the schemes, {shown(result, 'insecure_frequency')} events a year leave the grid "
         f"insecure, and the risk costs {shown(result, 'cost')} a year. With none, it is "
-        f"{shown(result, 'insecure_frequency_without')} events and {shown(result, 'cost_without')}."
+        f"{shown(result, 'insecure_frequency_without_schemes')} events and "
+        f"{shown(result, 'cost_without_schemes')}."
     )
     if faults := [
-        each for each in ranked_modes(result) if each.mode != "works" and each.mode_cost > 0
+        each for each in ranked_modes(result) if each.mode != "works" and each.scheme_mode_cost > 0
     ]:
         worst = faults[0]
         yield (
-            f"The costliest failure is that {worst.scheme.item()} {worst.mode.item()}: "
-            f"{shown(worst, 'mode_frequency')} times a year, for {shown(worst, 'mode_cost')}."
+            f"The costliest failure is that {_behaviour(worst)}: "
+            f"{shown(worst, 'scheme_mode_frequency')} times a year, for "
+            f"{shown(worst, 'scheme_mode_cost')}."
         )
     if has(result, "interaction_frequency"):
         worst = result.isel(interaction=0)
@@ -78,20 +81,29 @@ def findings(result: xr.Dataset) -> Iterator[str]:
         )
 
 
+def _behaviour(at: xr.Dataset) -> str:
+    return f"{at.scheme.item()} {MODE_PHRASES[MODE_LABELS.index(at.mode.item())]}"
+
+
 def _is_better(result: xr.Dataset) -> np.ndarray:
     return (result.logic_gain > _SURE * result.logic_gain_stderr + 1e-12).values
 
 
 def ranked_modes(result: xr.Dataset) -> list[xr.Dataset]:
     """Each scheme in each mode that came about, the costliest first."""
-    own = result[[name for name in result.data_vars if str(name).startswith("mode_")]].load()
-    found = [own.isel(scheme=s, mode=m) for s, m in np.argwhere(own.mode_frequency.values > 0)]
-    return sorted(found, key=lambda each: -float(each.mode_cost))
+    own = result[[name for name in result.data_vars if str(name).startswith("scheme_mode_")]].load()
+    found = [
+        own.isel(scheme=s, mode=m) for s, m in np.argwhere(own.scheme_mode_frequency.values > 0)
+    ]
+    return sorted(found, key=lambda each: -float(each.scheme_mode_cost))
 
 
 def _totals(result: xr.Dataset) -> SummaryTable:
     rows = [
-        [heading, *(shown(result, name + side) for side in ("_without", "", "_saved"))]
+        [
+            heading,
+            *(shown(result, name + side) for side in ("_without_schemes", "", "_saved_by_schemes")),
+        ]
         for name, heading in TOTALS.items()
     ]
     return SummaryTable(
@@ -122,7 +134,7 @@ def _modes(result: xr.Dataset) -> list[SummaryTable]:
     ranked, title = ranked_modes(result), "Risk by mode, in a year"
     title += f": the {_MOST_ROWS} costliest of {len(ranked)}" * (len(ranked) > _MOST_ROWS)
     rows = [
-        [f"{each.scheme.item()} {each.mode.item()}", *(shown(each, f"mode_{m}") for m in measures)]
+        [_behaviour(each), *(shown(each, f"scheme_mode_{m}") for m in measures)]
         for each in ranked[:_MOST_ROWS]
     ]
     if result.uncalled_cost > 0:
@@ -157,7 +169,10 @@ def _logic(result: xr.Dataset) -> Summary:
     if not has(result, "logic_gain"):
         return []
     own = result[[name for name in result.data_vars if str(name).startswith("logic_")]].load()
-    columns, names = ("hits", "misses", "false_alarms", "score"), own.scheme.values.tolist()
+    columns, names = (
+        ("hit_frequency", "miss_frequency", "false_alarm_frequency", "score"),
+        own.scheme.values.tolist(),
+    )
     rows = [
         [name, logic, *(shown(own.sel(scheme=name, logic=logic), f"logic_{c}") for c in columns)]
         for name in names

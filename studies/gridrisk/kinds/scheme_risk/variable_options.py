@@ -23,9 +23,9 @@ _ONE_OF: dict[str, list[tuple[str, ...]]] = {
     "transfer": [("from_areas", "from_units"), ("to_areas", "to_units")],
 }
 _NEEDED = {
-    "normal": ("mean", "sd"),
-    "lognormal": ("mean", "sd"),
-    "beta": ("mean", "sd"),
+    "normal": ("mean", "deviation"),
+    "lognormal": ("mean", "deviation"),
+    "beta": ("mean", "deviation"),
     "weibull": ("shape", "scale"),
     "uniform": ("min", "max"),
     "discrete": ("values",),
@@ -37,27 +37,50 @@ _ALLOWED = {"discrete": ("probabilities",), "history": (), None: ()}
 
 class VariableOptions(Options):
     sets: Literal["load", "output", "transfer", "outage"]
+    """A scale of the file's load; a share of some units' capacity; the MW of a transfer; or 1 if
+    some elements are out."""
     areas: Names | None = None
+    """Of a load. With neither this nor `buses`, it is all the load. Scales that overlap
+    multiply."""
     buses: Annotated[list[int], OneOrMany, Field(min_length=1)] | None = None
+    """Of a load."""
     units: Names | None = None
+    """Of an output or an outage."""
     branches: Names | None = None
+    """Of an outage."""
     from_areas: Names | None = None
+    """Those whose units send a transfer. A negative one goes the other way."""
     from_units: Names | None = None
+    """The units that send it, besides those of `from_areas`."""
     to_areas: Names | None = None
+    """Those whose units make way for a transfer."""
     to_units: Names | None = None
+    """The units that make way, besides those of `to_areas`."""
     in_mw: bool | None = None
+    """Whether a load or an output is given as its total in MW."""
     distribution: (
         Literal["normal", "lognormal", "beta", "weibull", "uniform", "discrete", "history"] | None
     ) = None
+    """Of the value. `history` takes it from `scheme-risk.history`."""
     mean: float | None = None
-    sd: Positive | None = None
+    """Of a normal, lognormal or beta distribution, before any truncation."""
+    deviation: Positive | None = None
+    """Its standard deviation, likewise."""
     shape: Positive | None = None
+    """Of a Weibull distribution."""
     scale: Positive | None = None
+    """Of a Weibull distribution."""
     min: float | None = None
+    """The lower end of a uniform or beta distribution. A normal, lognormal or Weibull one is
+    truncated here."""
     max: float | None = None
+    """The upper end, likewise. A beta distribution of an output may leave out both."""
     values: Annotated[list[float], OneOrMany, Field(min_length=1)] | None = None
+    """Of a discrete distribution."""
     probabilities: Annotated[list[Probability], OneOrMany] | None = None
+    """Of its values. By default they are equal."""
     probability: Probability | None = None
+    """Of an outage: that all its elements are out."""
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
@@ -93,5 +116,7 @@ class VariableOptions(Options):
 
 class Correlation(Options):
     between: list[Name] = Field(min_length=2)
-    """It holds for every pair of these."""
+    """Two or more variables. It holds for every pair of them."""
     rank: float = Field(ge=-1, le=1)
+    """Spearman's rank correlation. For a discrete variable or an outage, it is that of the normal
+    score behind it."""

@@ -25,14 +25,14 @@ def _plain(*dims: str, **meanings: str) -> dict[str, Variable]:
     return on(*dims, **{name: (NO_UNIT, meaning) for name, meaning in meanings.items()})
 
 
-_LARGER = "chance that a cascade is larger than any seen"
+_LARGER = "probability that a cascade is larger than any seen"
 SPREAD_VARIABLES = {
     **with_intervals(
         _plain(
             propagation="outages of later stages over all outages",
             later_propagation="propagation from all stages but the first",
             propagation_growth="later_propagation less the propagation from the first stage",
-            borel_tanner_larger_probability=f"{_LARGER}, with one propagation for all stages",
+            borel_tanner_larger_probability=f"{_LARGER}, with one propagation throughout",
             galton_watson_larger_probability=f"{_LARGER}, with propagation by stage",
         )
     ),
@@ -42,8 +42,8 @@ SPREAD_VARIABLES = {
         largest_cascade="most outages in one cascade",
         fit_statistic="Pearson's statistic of the sizes against Borel-Tanner",
         fit_classes="classes of sizes in the test of fit",
-        largest_p_value="chance by Galton-Watson of seeing a cascade as large as the largest",
-        fit_p_value="chance of a fit as poor, if the sizes were Borel-Tanner",
+        largest_p_value="probability by Galton-Watson of seeing a cascade as large as the largest",
+        fit_p_value="probability of a fit as poor, if the sizes were Borel-Tanner",
     ),
     **_plain(
         "stage",
@@ -60,9 +60,9 @@ SPREAD_VARIABLES = {
         initial_probability="share of cascades that start with so many outages",
         size_probability="share of cascades of this size",
         size_exceedance="share of cascades of this size or more",
-        borel_tanner_probability="chance of this size, with one propagation for all stages",
-        borel_tanner_exceedance="chance of this size or more, with one propagation for all stages",
-        galton_watson_probability="chance of this size, with propagation by stage",
-        galton_watson_exceedance="chance of this size or more, with propagation by stage",
+        borel_tanner_probability="probability of this size, with one propagation throughout",
+        borel_tanner_exceedance="probability of this size or more, with one propagation throughout",
+        galton_watson_probability="probability of this size, with propagation by stage",
+        galton_watson_exceedance="probability of this size or more, with propagation by stage",
     ),
 }
