@@ -1,6 +1,7 @@
 """The points of a sweep side by side along one dimension, such as time.
 
-A kind asks for it with the attribute `curves`: {"along": dimension, "variables": names}.
+A kind asks for it with the attribute `curves`: {"along": dimension, "variables": names}. With
+"at": {dimension: label}, the variables may have those dimensions too.
 """
 
 from typing import TYPE_CHECKING, Any
@@ -26,7 +27,13 @@ def _curves(result: xr.Dataset) -> tuple[str, list[str], xr.Dataset] | None:
     if not curves or result.sizes[curves["along"]] == 1:
         return None
     names = [name + end for name in curves["variables"] for end in ("", STDERR)]
-    return curves["along"], curves["variables"], result[[n for n in names if n in result]].load()
+    data = result[[name for name in names if name in result]].sel(curves.get("at", {}))
+    return curves["along"], curves["variables"], data.load()
+
+
+def _heading(variable: xr.DataArray) -> str:
+    words, units = str(variable.name).removesuffix("_mw"), variable.attrs.get("units", "1")
+    return words.replace("_", " ").capitalize() + ("" if units == "1" else f", {units}")
 
 
 def curves_summary(result: xr.Dataset) -> Summary:
@@ -63,7 +70,7 @@ def curves_plots(result: xr.Dataset) -> list[Plot]:
                 dash, colour = divmod(at, len(COLOURS))
                 style = {"color": COLOURS[colour], "linestyle": _DASHES[dash]}
                 curve(axes, data[along].values, data.isel(point), name, **style)
-            dress(axes, along.capitalize(), name.capitalize())
+            dress(axes, _heading(data[along]), _heading(data[name]))
             axes.locator_params(axis="x", integer=data[along].dtype.kind == "i")
             axes.ticklabel_format(axis="y", useOffset=False)
         labels = [literal(point_name(result, point)) for point in points]

@@ -2,7 +2,7 @@
 
 from gridrisk.errors import listed
 from gridrisk.inputs.reading import Reading
-from gridrisk.inputs.schemes.options import FIGURES, MODEL_TABLES, StudyWithSchemes
+from gridrisk.inputs.schemes.options import FIGURES, StudyWithSchemes
 
 
 def load_figures(study: StudyWithSchemes, reading: Reading) -> dict[str, dict[str, float]]:
@@ -11,11 +11,7 @@ def load_figures(study: StudyWithSchemes, reading: Reading) -> dict[str, dict[st
         name: {key: getattr(own, key) for key in FIGURES} for name, own in study.schemes.items()
     }
     named = [(s, k, v) for s, own in given.items() for k, v in own.items() if isinstance(v, str)]
-    usual = StudyWithSchemes(kind=study.kind)
-    tables = {
-        key: own for key in MODEL_TABLES if (own := getattr(study, key)) != getattr(usual, key)
-    }
-    found = {}
+    tables, found = study.model_tables(), {}
     if tables and named:
         from gridrisk.inputs.schemes.models import solve_models  # Slow to import.
 

@@ -20,17 +20,10 @@ def solve_models(
 ) -> dict[tuple[str, str], float]:
     """`named` holds a scheme, its key and the model. The figures are by the first two."""
     references = [(f"schemes.{scheme}.{key}", model) for scheme, key, model in named]
-    # The reader stops at any problem so far, so it must not see those of other tables.
-    own, findings, found = Findings(), reading.findings, {}
-    with own.collecting():
-        options = SchemeStudy(kind=kind, **tables)
-        inputs = models.load(options, replace(reading, findings=own), references)
-    findings.problems += dict.fromkeys(own.problems)
-    findings.notices += own.notices
-    findings.warnings += own.warnings
-    if own.problems:
+    if (inputs := load_models(kind, tables, references, reading)) is None:
         return {}
-    solved = {model: _solve(inputs, model) for model in {model for _, model in references}}
+    findings, found = reading.findings, {}
+    solved = {model: solve_model(inputs, model) for model in {model for _, model in references}}
     for scheme, key, model in named:
         probability, per_h = solved[model]
         value = float(probability if key.endswith("probability") else per_h * HOURS_PER_YEAR)
@@ -40,7 +33,31 @@ def solve_models(
     return found
 
 
-def _solve(inputs: models.SchemeInputs, name: str) -> tuple[float, float]:
+def load_models(
+    kind: str, tables: Mapping[str, Any], references: list[tuple[str, str]], reading: Reading
+) -> models.SchemeInputs | None:
+    """`references` hold a dotted key and the model that it names. None if there are problems."""
+    # The reader stops at any problem so far, so it must not see those of other tables.
+    own, findings = Findings(), reading.findings
+    with own.collecting():
+        options = SchemeStudy(kind=kind, **tables)
+        inputs = models.load(options, replace(reading, findings=own), references)
+    findings.problems += dict.fromkeys(own.problems)
+    findings.notices += own.notices
+    findings.warnings += own.warnings
+    return None if own.problems else inputs
+
+
+def events_of_models(inputs: models.SchemeInputs) -> dict[str, set[int]]:
+    """By every name that a scheme may give."""
+    events = {top.name: set(top.structure.events.tolist()) for top in inputs.tops}
+    for model in inputs.models:
+        names = [model.name, *(f"{model.name}.{each}" for each in model.classes)]
+        events |= {name: set(model.effects) for name in names}
+    return events
+
+
+def solve_model(inputs: models.SchemeInputs, name: str) -> tuple[float, float]:
     """Its mean probability, and how often it comes about in an hour."""
     for top in inputs.tops:
         if top.name == name:
@@ -56,10 +73,7 @@ def _solve(inputs: models.SchemeInputs, name: str) -> tuple[float, float]:
 def _warn_of_shared(
     inputs: models.SchemeInputs, named: list[tuple[str, str, str]], reading: Reading
 ) -> None:
-    events = {top.name: set(top.structure.events.tolist()) for top in inputs.tops}
-    for model in inputs.models:
-        names = [model.name, *(f"{model.name}.{each}" for each in model.classes)]
-        events |= {name: set(model.effects) for name in names}
+    events = events_of_models(inputs)
     by_scheme: dict[str, set[int]] = {}
     for scheme, key, name in named:
         if key in OF_A_CALL:

@@ -129,10 +129,8 @@ class SchemeOptions(Options):
 
 
 class _Tables(StudyOptions):
-    """The schemes, and the component models that their probabilities may name."""
+    """The component models that a scheme's probabilities may name."""
 
-    schemes: dict[str, SchemeOptions] = Field(default_factory=dict, max_length=1000)
-    """The remedial action schemes, by name. Those that are due together act in this order."""
     component_table: TableFile | None = None
     """The components of the models that schemes name, as a table."""
     components: dict[str, models.ComponentOptions] = Field(default_factory=dict)
@@ -142,15 +140,25 @@ class _Tables(StudyOptions):
     markov: dict[str, MarkovOptions] = Field(default_factory=dict)
     """Markov models. A scheme's probability or rate may name one, or a class of its states."""
 
+    def model_tables(self) -> dict[str, Any]:
+        """Those that are given."""
+        usual = StudyWithModels(kind=self.kind)
+        return {k: own for k in MODEL_TABLES if (own := getattr(self, k)) != getattr(usual, k)}
+
 
 if TYPE_CHECKING:
-    StudyWithSchemes = _Tables
+    StudyWithModels = _Tables
 else:
     # A class statement cannot give a field a name with a hyphen.
     _SETTINGS = Field(None, description="Settings of the component models, such as `mission_h`.")
-    StudyWithSchemes = create_model(
-        "StudyWithSchemes",
+    StudyWithModels = create_model(
+        "StudyWithModels",
         __base__=_Tables,
         __module__=__name__,
         **{models.KEY: (models.SchemeOptions | None, _SETTINGS)},
     )
+
+
+class StudyWithSchemes(StudyWithModels):
+    schemes: dict[str, SchemeOptions] = Field(default_factory=dict, max_length=1000)
+    """The remedial action schemes, by name. Those that are due together act in this order."""
