@@ -81,9 +81,8 @@ def examples(
         built_in.folder(name)
         raise InputError(f"Say where to copy it: gridrisk examples {name} FOLDER")
     else:
-        print(
-            f"Copied. Edit it, then: gridrisk run {quoted(built_in.copy(name, folder.expanduser()))}"
-        )
+        study = built_in.copy(name, folder.expanduser())
+        print(f"Copied. Edit it, then: gridrisk run {quoted(study)}")
 
 
 def schema(
