@@ -58,7 +58,7 @@ class DaskExecutor:
             tasks.submit(None, prepare_stage, arguments)
             shared = tasks.next_finished()[1]
             while True:
-                for batch in islice(waiting, max(self._window(stage) - len(tasks), 0)):
+                for batch in islice(waiting, max(self._window() - len(tasks), 0)):
                     tasks.submit(batch, run_batch, (build_id(), store, stage, batch, shared))
                 if not len(tasks):
                     return
@@ -69,7 +69,7 @@ class DaskExecutor:
     def _threads(self) -> int:
         return sum(self.client.nthreads().values())
 
-    def _window(self, stage: Stage) -> int:
+    def _window(self) -> int:
         """Only so many batches are known to the scheduler at once, so its memory stays flat."""
         return max(_LEAST_IN_FLIGHT, _IN_FLIGHT_PER_THREAD * self._threads())
 
