@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gridrisk.errors import Findings, InputError, listed
-from gridrisk.inputs.limits import MOST_ELEMENTS, stop_at_many_problems, too_many
+from gridrisk.inputs.limits import MOST_ELEMENTS, stop_at_many_problems, too_large_a_network
 from gridrisk.inputs.network_tables import checked_network, table_of
 from gridrisk_tasks.network.model import Branches, Buses, BusKind, DcLinks, Network, Units
 
@@ -56,7 +56,7 @@ class NetworkBuilder:
     def at(self, place: str) -> Iterator[None]:
         """Note what is wrong with the element at `place`, and go on to the next."""
         if len(self.branches) > MOST_ELEMENTS:
-            raise too_many(self.file, "branches", MOST_ELEMENTS, "Reduce the network.")
+            raise too_large_a_network(self.file, "branches")
         try:
             yield
             return

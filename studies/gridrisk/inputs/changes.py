@@ -56,9 +56,8 @@ def apply_changes(
     for label, capacity_mw in options.rerate_units.items():
         with _matching("rerate_units", reading):
             units.capacity_mw[equipment.unit_named(label)] = capacity_mw
-    branches.in_service[additions.removed_branches] = units.in_service[additions.removed_units] = (
-        False
-    )
+    branches.in_service[additions.removed_branches] = False
+    units.in_service[additions.removed_units] = False
     return replace(network, branches=branches, units=units), additions
 
 
@@ -92,10 +91,11 @@ def _with_branch(equipment: Equipment, new: NewBranch, additions: Additions) -> 
         additions.branch_momentary_per_year[row] = 0 if new.repair_h else new.outages_per_year
     start, end = values["from_index"], values["to_index"]
     ends = np.sort([branches.from_index, branches.to_index], axis=0).T
+    transforms = kv[start] != kv[end] or values["tap"] != 1 or values["shift_deg"] != 0
     values |= {
         "circuit": _next_id(branches.circuit[(ends == sorted((start, end))).all(axis=1)]),
         "in_service": True,
-        "is_transformer": kv[start] != kv[end] or values["tap"] != 1 or values["shift_deg"] != 0,
+        "is_transformer": transforms or values.get("is_transformer", False),
     }
     return replace(network, branches=_appended(branches, values))
 

@@ -33,3 +33,7 @@ def too_many(
     file: str, what: str, most: int, advice: str = "Split it, or reduce it."
 ) -> InputError:
     return InputError(f"{file}: it has more {what} than the limit of {most:,}. {advice}")
+
+
+def too_large_a_network(file: str, what: str) -> InputError:
+    return too_many(file, what, MOST_ELEMENTS, "Reduce the network.")

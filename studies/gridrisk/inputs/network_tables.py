@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from gridrisk.errors import InputError, listed
-from gridrisk.inputs.limits import MOST_ELEMENTS, too_many
+from gridrisk.inputs.limits import MOST_ELEMENTS, too_large_a_network
 from gridrisk_tasks.arrays import Columns, Complexes, Flags, Floats, Ints, Texts
 from gridrisk_tasks.network.model import BusKind, Network
 
@@ -48,7 +48,7 @@ def checked_network(network: Network, name: str) -> Network:
 def check_size(network: Network, name: str) -> None:
     for key in ("buses", "branches", "units"):
         if len(getattr(network, key)) > MOST_ELEMENTS:
-            raise too_many(name, key, MOST_ELEMENTS, "Reduce the network.")
+            raise too_large_a_network(name, key)
 
 
 def _faults_of_columns(network: Network) -> Iterator[str]:

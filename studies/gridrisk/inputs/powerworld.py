@@ -8,7 +8,7 @@ from typing import Any
 
 from gridrisk.errors import InputError
 from gridrisk.inputs.builder import NetworkBuilder, Section
-from gridrisk.inputs.limits import MOST_ELEMENTS, too_many
+from gridrisk.inputs.limits import MOST_ELEMENTS, too_large_a_network
 from gridrisk.inputs.powerworld_aux import AuxTables
 from gridrisk_tasks.network.model import BusKind, Network
 
@@ -39,7 +39,7 @@ def _parse(data: bytes, form: str, name: str) -> tuple[dict[str, Any], NetworkBu
         module = powerio.parse(data, format=form)
         read: Any = module.value
         if max(read.n_buses, read.n_branches, read.n_generators) > MOST_ELEMENTS:
-            raise too_many(name, "buses, branches or units", MOST_ELEMENTS, "Reduce the network.")
+            raise too_large_a_network(name, "buses, branches or units")
         # Names and circuit ids are only in the serialised form.
         case = json.loads(powerio.serialize(module).text or "")["value"]["data"]
     except powerio.PowerIOError as error:

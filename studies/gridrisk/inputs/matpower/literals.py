@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from gridrisk.errors import Findings
-from gridrisk.inputs.limits import MOST_ELEMENTS, stop_at_many_problems, too_many
+from gridrisk.inputs.limits import MOST_ELEMENTS, stop_at_many_problems, too_large_a_network
 from gridrisk.inputs.matpower.expressions import Matrix, UnsupportedError, evaluate
 from gridrisk.inputs.matpower.statements import CONTINUATION, STRING
 
@@ -19,7 +19,7 @@ _ROW = re.compile(r"[^\s;,][^;\n]*")
 def read_matrix(body: str, first_line: int, name: str, names: Mapping[str, Any]) -> Matrix:
     """`body` is what stands between the square brackets."""
     if next(islice(_ROW.finditer(body), MOST_ELEMENTS, None), None):
-        raise too_many(f"{name}, line {first_line}", "rows", MOST_ELEMENTS, "Reduce the network.")
+        raise too_large_a_network(f"{name}, line {first_line}", "rows")
     rows = list(_rows(body, first_line))
     width = Counter(len(cells) for _, cells in rows).most_common(1)[0][0] if rows else 0
     values, findings = np.empty((len(rows), width)), Findings()

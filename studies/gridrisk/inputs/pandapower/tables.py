@@ -8,7 +8,7 @@ from typing import Any
 
 from gridrisk.errors import InputError
 from gridrisk.inputs.builder import ElementError, NetworkBuilder
-from gridrisk.inputs.limits import MOST_ELEMENTS, too_many
+from gridrisk.inputs.limits import MOST_ELEMENTS, too_large_a_network
 
 _LARGEST_WHOLE_NUMBER = 2**53
 _NO_PART_OF_A_LOAD_FLOW = ("res_", "_", "poly_cost", "pwl_cost", "measurement", "group")
@@ -95,7 +95,7 @@ class Tables:
             split = json.loads(self._parts[table]["_object"])
             columns = ("index", *split["columns"])
             if len(split["data"]) > MOST_ELEMENTS:
-                raise too_many(self._file, f"rows in {table}", MOST_ELEMENTS, "Reduce the network.")
+                raise too_large_a_network(self._file, f"rows in {table}")
             rows = (
                 zip(columns, (index, *cells), strict=True)
                 for index, cells in zip(split["index"], split["data"], strict=True)

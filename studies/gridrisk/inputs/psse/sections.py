@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from gridrisk.errors import InputError
-from gridrisk.inputs.limits import MOST_ELEMENTS, too_many
+from gridrisk.inputs.limits import MOST_ELEMENTS, too_large_a_network
 from gridrisk.inputs.psse.layouts import VERSIONS, section_order
 from gridrisk.inputs.psse.records import Record
 
@@ -103,7 +103,7 @@ class _Splitter:
                 break
             elements.append([line, *self._further_lines(name, line)])
             if len(elements) > MOST_ELEMENTS:
-                raise too_many(self.file, f"{name} records", MOST_ELEMENTS, "Reduce the network.")
+                raise too_large_a_network(self.file, f"{name} records")
         return elements
 
     def finish(self) -> bool:

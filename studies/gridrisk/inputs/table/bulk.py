@@ -109,7 +109,7 @@ def read_columns(
     text, name, layout = open_table(source, columns, reading, asked)
     ours = {column: positions[0] for column, positions in layout.positions.items()}
     others = {header: _position(header, layout, name) for header in asked}
-    width = max(at for at, header in enumerate(layout.headers) if header) + 1
+    width = layout.width
     coders = {at: Coder() for at in {*ours.values(), *others.values()}}
     numbers, aside, too_wide = array("q"), list[int](), list[int]()
     is_header, block = _header_test(layout, min(ours.values())), list[list[str]]()

@@ -27,6 +27,19 @@ class Layout:
     positions: dict[str, list[int]]
     """Where each of our columns was found."""
 
+    @property
+    def width(self) -> int:
+        """Without the empty cells that a spreadsheet leaves after the last header."""
+        return max(at for at, header in enumerate(self.headers) if header) + 1
+
+    @property
+    def too_wide(self) -> str:
+        """What is said of a row that has more cells."""
+        return (
+            f"it has more cells than the header's {self.width}. If a number holds a comma, put it "
+            "in quotes or write it with a decimal point."
+        )
+
 
 def find_layout(
     text: str, name: str, columns: Sequence[Column], mapped: Mapping[str, str]

@@ -82,16 +82,12 @@ def _read(source: TableSource, columns: Sequence[Column], reading: Reading) -> l
     dates = source.date_format or date_order(cells_that_hold(Holds.TIME))
 
     earlier_problems = len(findings.problems)
-    rows, width = [], max(at for at, header in enumerate(layout.headers) if header) + 1
+    rows, width = [], layout.width
     for number, cells in lines:
         place = f"{name}, row {number}"
         stop_at_many_problems(findings, name, earlier_problems)
         if any(cells[width:]):
-            findings.problem(
-                place,
-                f"it has more cells than the header's {width}. If a number holds a comma, "
-                "put it in quotes or write it with a decimal point.",
-            )
+            findings.problem(place, layout.too_wide)
             continue
         values, refused = {}, set()
         for column, position in present.items():

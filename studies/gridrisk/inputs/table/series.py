@@ -12,7 +12,7 @@ from gridrisk.inputs.reading import Reading
 from gridrisk.inputs.supplied import Profile
 from gridrisk.inputs.table.clock import clock_role, is_by_month, read_clock
 from gridrisk.inputs.table.columns import is_in_per_cent
-from gridrisk.inputs.table.layout import data_rows, first_header
+from gridrisk.inputs.table.layout import Layout, data_rows, first_header
 from gridrisk.inputs.table.numbers import CellError, decimal_mark, parse_number
 from gridrisk.inputs.table.sources import table_text
 from gridrisk.options import TableSource
@@ -71,7 +71,7 @@ def read_series(
         reading.findings.notice(f"{name}: these columns are not used: {listed(unused, most=8)}.")
     if not (lines := list(data_rows(text, name, layout))):
         raise InputError(f"{name}: it has no rows below its header. Give one for each hour.")
-    _fill_out(lines, max(at for at, header in enumerate(headers) if header) + 1, name)
+    _fill_out(lines, layout, name)
     values = _numbers(lines, wanted, headers, name, source.decimal, layout.delimiter)
     numbers = np.array([number for number, _ in lines])
     clock = {role: [cells[at] for _, cells in lines] for role, at in index.items()}
@@ -87,13 +87,11 @@ def read_series(
     )
 
 
-def _fill_out(lines: list[tuple[int, list[str]]], width: int, name: str) -> None:
+def _fill_out(lines: list[tuple[int, list[str]]], layout: Layout, name: str) -> None:
+    width = layout.width
     for number, cells in lines:
         if any(cells[width:]):
-            raise InputError(
-                f"{name}, row {number}: it has more cells than the header's {width}. If a number "
-                "holds a comma, put it in quotes or write it with a decimal point."
-            )
+            raise InputError(f"{name}, row {number}: {layout.too_wide}")
         cells.extend([""] * (width - len(cells)))
 
 
