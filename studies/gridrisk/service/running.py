@@ -11,6 +11,7 @@ from gridrisk.errors import InputError
 from gridrisk.service.clusters import Where, choose
 from gridrisk.service.display import ProgressDisplay
 from gridrisk.service.failures import before_running, while_running
+from gridrisk.service.replacing import earlier_result_kept
 from gridrisk.service.stored import (
     check_numerics,
     record_software,
@@ -57,15 +58,9 @@ def run(
         loaded, place = study_and_place(study, out, overrides, overwrite)
         with where.executor(most_useful_workers(loaded)) as executor:
             executor.check(None)
-            store = store_study(loaded, place, overwrite)
-            claim = take_claim(store.url)
-            with while_running(store.url):
-                try:
-                    conduct(loaded, store, claim, executor, progress)
-                except StageError as error:
-                    if isinstance(error.__cause__, HopelessError) and not has_completed_work(store):
-                        store.remove()  # Or the run that the message suggests would be refused.
-                    raise
+            with earlier_result_kept(place, overwrite):
+                store = store_study(loaded, place, overwrite)
+                _start(loaded, store, executor, progress)
         return store.open_result().load()
 
 
@@ -119,6 +114,17 @@ def conduct(study: Study, store: Store, claim: Claim, executor: Executor, progre
         raise
     with ProgressDisplay(executor.dashboard, shown=progress) as display:
         run_plans(plans, partial(reduce_study, study), store, claim, executor, display.report)
+
+
+def _start(study: Study, store: Store, executor: Executor, progress: bool) -> None:
+    claim = take_claim(store.url)
+    with while_running(store.url):
+        try:
+            conduct(study, store, claim, executor, progress)
+        except StageError as error:
+            if isinstance(error.__cause__, HopelessError) and not has_completed_work(store):
+                store.remove()  # Or the run that the message suggests would be refused.
+            raise
 
 
 def _finish(store: Store, where: Where, progress: bool) -> None:
