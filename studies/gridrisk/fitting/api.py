@@ -76,6 +76,11 @@ def fit(
 
 def _source(events: Any, table: Mapping[str, Any]) -> tuple[TableSource, Reading]:
     if not isinstance(events, str | PathLike | pd.DataFrame):
+        if not pd.api.types.is_list_like(events, allow_sets=False) or isinstance(events, Mapping):
+            raise InputError(
+                f"events is {events!r:.40}, but must be a table's file, a DataFrame, or a sequence "
+                "of dates or of years from the start."
+            )
         times = pd.Series(list(events))
         if times.isna().any():
             raise InputError(f"events[{times.isna().argmax()}] has no time. Give one, or drop it.")
