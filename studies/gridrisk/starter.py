@@ -1,18 +1,20 @@
 """A first study for a user's network: a commented study file, and outage tables to edit."""
 
-import csv
-import io
 import json
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from string import Template
+
+import pandas as pd
 
 from gridrisk.errors import InputError, listed
 from gridrisk.examples import STUDY_FILE
 from gridrisk.inputs.network import read_network
 from gridrisk.inputs.rate_columns import TYPICAL
 from gridrisk.options import ReliabilityOptions
+from gridrisk.queries.formats import csv_file
+from gridrisk.saving import save_new
 from gridrisk_tasks.network.model import Network
 
 _STUDY = Template("""\
@@ -76,7 +78,6 @@ years = 100                 # Raise it once you have seen how long these take.
 # precision = 0.05          # Stop when the standard error of the risk is this share of it.
 """,
 }
-_FORMULA_STARTS = tuple("=+-@\t")
 
 
 def write_starter(case: str, folder: Path, kind: str) -> tuple[Path, Network]:
@@ -97,14 +98,7 @@ def write_starter(case: str, folder: Path, kind: str) -> tuple[Path, Network]:
         "units.csv": _csv(_unit_rows(network, typical)),
         "branches.csv": _csv(_branch_rows(network, typical)),
     }
-    if taken := [folder / name for name in contents if (folder / name).exists()]:
-        raise InputError(*(f"{path}: this file exists. Choose another folder." for path in taken))
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for name, content in contents.items():
-            (folder / name).write_bytes(content)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot write to it ({error.strerror}).") from None
+    save_new(folder, contents)
     return folder / STUDY_FILE, network
 
 
@@ -157,11 +151,6 @@ def _branch_rows(network: Network, typical: ReliabilityOptions) -> Iterator[list
         yield [*numbers, branches.circuit[at], *rates, TYPICAL, about]
 
 
-def _csv(rows: Iterable[list[object]]) -> bytes:
-    """Marked as UTF-8 for a spreadsheet, and with no cell that one would take as a formula."""
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(
-        [f"'{cell}" if str(cell).startswith(_FORMULA_STARTS) else cell for cell in row]
-        for row in rows
-    )
-    return text.getvalue().encode("utf-8-sig")
+def _csv(rows: Iterator[list[object]]) -> bytes:
+    header = next(rows)
+    return csv_file(pd.DataFrame(rows, columns=header))

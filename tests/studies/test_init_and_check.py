@@ -13,7 +13,7 @@ def words(text):
     return " ".join(text.split())
 
 
-@pytest.mark.parametrize("kind", ["adequacy", "composite", "contingency"])
+@pytest.mark.parametrize("kind", ["adequacy", "cascade", "composite", "contingency"])
 def test_init_writes_the_rates_that_would_be_assumed(cli, kind):
     switch = ["30, 50, '@1', 0.0001", "30, 50, '01', 0.1"]
     text = ring_with(34, transformer=three_windings(), system_switching_device=switch)
@@ -28,6 +28,8 @@ def test_init_writes_the_rates_that_would_be_assumed(cli, kind):
         inputs = gridrisk.load_study("new", settings).points[0].inputs
         if kind == "adequacy":
             return inputs.model.system.causes.failures_per_step.value
+        if kind == "cascade":
+            return inputs.space.frequency
         if kind == "contingency":
             return inputs.unavailability
         return [*inputs.outage_data.branch_unavailability, *inputs.units.forced_outage_rate]

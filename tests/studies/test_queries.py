@@ -84,7 +84,8 @@ def test_a_bad_query(cli, stores, arguments, expected):
 
 def test_compare(cli, stores):
     first, second = (gridrisk.open_result(each) for each in stores)
-    assert "composite.flow: ac -> dc" in cli("compare {} {}".format(*stores))[2]
+    changes = cli("compare {} {}".format(*stores))[2]
+    assert "composite.flow: ac -> dc" in changes and "none -> { like = 20-30 }" in changes
     top = rows(cli, "compare {} {}".format(*stores)).query("load_level == 100").iloc[0]
     assert top.variable == "transmission_eue"
     assert top.difference == float(second.transmission_eue[-1] - first.transmission_eue[-1])

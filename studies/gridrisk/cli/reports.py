@@ -19,10 +19,19 @@ def report(
     out: Annotated[
         str | None, typer.Option(metavar="FILE", help="The page to write. Default: NAME.html.")
     ] = None,
+    selections: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--sel", metavar="DIM=VALUE", help="The point of a sweep to show in detail. Repeatable."
+        ),
+    ] = None,
     overwrite: Overwrite = False,
 ) -> None:
     """Write a result as one HTML page that works offline."""
-    print(gridrisk.write_report(result, out, overwrite=overwrite))
+    from gridrisk.queries.figures import parse_selections
+
+    point = parse_selections(selections or [])
+    print(gridrisk.write_report(result, out, sel=point, overwrite=overwrite))
 
 
 def export(

@@ -95,7 +95,7 @@ def schema(
     overwrite: Overwrite = False,
 ) -> None:
     """Write the JSON Schema of study files, for an editor."""
-    from gridrisk.report.saving import check_is_free, local_path, save
+    from gridrisk.saving import check_is_free, local_path, save
     from gridrisk.study_schema import study_schema
 
     text = json.dumps(study_schema(kind), indent=2)

@@ -1,15 +1,15 @@
 """The built-in studies: each folder here that holds a study file."""
 
 import re
-import shutil
 import tomllib
 from pathlib import Path
 
 from gridrisk.errors import InputError, suggest
+from gridrisk.saving import save_new
 
 STUDY_FILE = "study.toml"
 _HOME = Path(__file__).parent
-_SHARED_FILE = re.compile(r'"\.\./([^"]+)"')
+_SHARED_FILE = re.compile(rb'"\.\./(?P<path>[^"]+/(?P<name>[^"/]+))"')
 """Another example's file, which a copy gets beside its own."""
 
 
@@ -29,19 +29,10 @@ def title(name: str) -> str:
 
 def copy(name: str, destination: Path) -> Path:
     """Copy an example's files, replacing none. Returns the new study file."""
-    studies = {path.name: path.read_text(encoding="utf-8") for path in folder(name).glob("*.toml")}
-    own = [path for path in folder(name).iterdir() if path.is_file()]
-    others = set(_SHARED_FILE.findall("".join(studies.values())))
-    files = sorted([*own, *(_HOME / shared for shared in others)])
-    if taken := [destination / file.name for file in files if (destination / file.name).exists()]:
-        raise InputError(*(f"{path}: this file exists. Choose another folder." for path in taken))
-    try:
-        destination.mkdir(parents=True, exist_ok=True)
-        for file in files:
-            shutil.copyfile(file, destination / file.name)
-        for file_name, study in studies.items():
-            beside = _SHARED_FILE.sub(lambda shared: f'"{Path(shared[1]).name}"', study)
-            (destination / file_name).write_text(beside, encoding="utf-8")
-    except OSError as error:
-        raise InputError(f"{destination}: cannot copy to it ({error.strerror}).") from None
+    contents = {path.name: path.read_bytes() for path in folder(name).iterdir() if path.is_file()}
+    for study in [file for file in contents if file.endswith(".toml")]:
+        for shared in _SHARED_FILE.finditer(contents[study]):
+            contents[shared["name"].decode()] = (_HOME / shared["path"].decode()).read_bytes()
+        contents[study] = _SHARED_FILE.sub(rb'"\g<name>"', contents[study])
+    save_new(destination, contents)
     return destination / STUDY_FILE

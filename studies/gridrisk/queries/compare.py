@@ -17,6 +17,7 @@ from gridrisk.queries.figures import (
     select,
     unlike,
 )
+from gridrisk.queries.formats import option_text
 from gridrisk.queries.query import as_frame
 
 
@@ -43,9 +44,12 @@ def compare(
 
 def what_differs(studies: Sequence[Mapping[str, Any]], results: Sequence[xr.Dataset]) -> list[str]:
     """The options and input files that are not the same in both."""
-    first, second = (dotted(study["points"][0]) | {"sweep": study["axes"]} for study in studies)
+    first, second = (
+        dotted(study["points"][0]) | {f"sweep.{x['key']}": x["labels"] for x in study["axes"]}
+        for study in studies
+    )
     options = [
-        f"{key}: {first.get(key)} -> {second.get(key)}"[:200]
+        f"{key}: {option_text(first.get(key))} -> {option_text(second.get(key))}"[:200]
         for key in first | second
         if first.get(key) != second.get(key)
     ]

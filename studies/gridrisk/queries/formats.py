@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from gridrisk.errors import listed
 from gridrisk.queries.figures import STDERR
 from gridrisk.report.summary import SummaryTable, figure, with_error
 from gridrisk.report.terminal import table_text
@@ -31,6 +32,23 @@ def as_text(frame: pd.DataFrame, form: str, units: Mapping[str, str]) -> str:
 def as_csv(frame: pd.DataFrame) -> str:
     safe = frame.map(_never_a_formula).rename(columns=_never_a_formula)
     return safe.to_csv(index=False, lineterminator="\n")
+
+
+def csv_file(rows: pd.DataFrame) -> bytes:
+    """Without the byte-order mark, Excel reads UTF-8 in the local code page."""
+    return as_csv(rows).encode("utf-8-sig")
+
+
+def option_text(value: Any) -> str:
+    """Much as a study file writes it."""
+    if value is None or value == []:
+        return "none"
+    if isinstance(value, list):
+        return listed(map(option_text, value), most=8)
+    if isinstance(value, dict):
+        given = (f"{key} = {option_text(x)}" for key, x in value.items() if x not in (None, [], {}))
+        return f"{{ {', '.join(given)} }}"
+    return str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def without_controls(text: str) -> str:

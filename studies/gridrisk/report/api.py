@@ -1,27 +1,33 @@
 """Reports from Python. Each function takes a result's dataset, or the path or URL of its store."""
 
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from gridrisk.errors import InputError, suggest
+from gridrisk.queries.formats import csv_file
 from gridrisk.report.document import Document, Result
-from gridrisk.report.saving import check_is_free, local_path, save
+from gridrisk.saving import check_is_free, local_path, save
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Out = str | PathLike[str] | None
+Selection = Mapping[str, Any] | None
 _FORMATS = ("xlsx", "csv")
 
 
-def figures(result: Result) -> dict[str, "Figure"]:
-    """The report's plots by name, as Matplotlib figures that pyplot knows nothing of."""
+def figures(result: Result, *, sel: Selection = None) -> dict[str, "Figure"]:
+    """The report's plots by name, as Matplotlib figures that pyplot knows nothing of.
+
+    In a sweep, `sel` gives a label for each swept dimension, and so the point to show in detail.
+    """
     from gridrisk.report.drawing import as_figure
 
-    return {plot.name: as_figure(plot) for plot in Document.of(result).report.plots}
+    return {plot.name: as_figure(plot) for plot in Document.of(result, sel).report.plots}
 
 
 def tables(result: Result) -> dict[str, pd.DataFrame]:
@@ -29,11 +35,13 @@ def tables(result: Result) -> dict[str, pd.DataFrame]:
     return {table.name: table.rows for table in Document.of(result).whole_tables()}
 
 
-def write_report(result: Result, out: Out = None, *, overwrite: bool = False) -> Path:
-    """Write one self-contained HTML page, and return its path."""
+def write_report(
+    result: Result, out: Out = None, *, sel: Selection = None, overwrite: bool = False
+) -> Path:
+    """Write one self-contained HTML page, and return its path. `sel` is as in `figures`."""
     from gridrisk.report.page import page
 
-    document = Document.of(result)
+    document = Document.of(result, sel)
     path = _path(document, out, ".html")
     check_is_free([path], overwrite)
     save(path, page(document).encode())
@@ -44,7 +52,7 @@ def export(
     result: Result, out: Out = None, *, format: str | None = None, overwrite: bool = False
 ) -> Path:
     """Write the tables to a workbook or to a folder of CSV files, and return its path."""
-    from gridrisk.report.sheets import csv_file, sheets, workbook
+    from gridrisk.report.sheets import sheets, workbook
 
     if format not in (None, *_FORMATS):
         raise InputError(f"format is {format}. {suggest(str(format), _FORMATS)}")

@@ -1,6 +1,6 @@
 """All that is told of one result, whichever form it is written in."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from os import PathLike, fspath
@@ -9,14 +9,17 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from gridrisk.errors import listed
+from gridrisk.errors import InputError, listed
+from gridrisk.inputs.study_file import dotted
+from gridrisk.queries.formats import option_text
 from gridrisk.report.content import Report, Source, Table, paragraphs
 from gridrisk.report.plain import plain_report
-from gridrisk.report.points import point_name, sweep_points
-from gridrisk.report.shared import precision_reached
-from gridrisk.report.sweep import at_point, sweep_report
+from gridrisk.report.points import at_point, point_name, point_number, sweep_points, swept_columns
+from gridrisk.report.precision import precision_reached
+from gridrisk.report.sweep import sweep_report
 from gridrisk.report.terminal import kind_of
 from gridrisk.service.failures import before_running
+from gridrisk.sweeps.choice import CHEAPEST
 from gridrisk_cluster.errors import StoreError
 from gridrisk_cluster.store import Store
 
@@ -36,34 +39,48 @@ _PROVENANCE = {
 class Document:
     result: xr.Dataset
     store: Store | None
+    detailed: int = 0
+    """The number of the point that a sweep shows in detail."""
 
     @classmethod
-    def of(cls, result: Result) -> "Document":
+    def of(cls, result: Result, sel: Mapping[str, Any] | None = None) -> "Document":
+        """Without `sel`, the point in detail is the cheapest that meets a target, or the first."""
         if isinstance(result, xr.Dataset):
-            return cls(result, _store_behind(result))
-        with before_running():
-            store = Store.at(fspath(result))
-            return cls(store.open_result(), store)
+            _check_is_whole(result)
+            store = _store_behind(result)
+        else:
+            with before_running():
+                store = Store.at(fspath(result))
+                result = store.open_result()
+        if sel:
+            return cls(result, store, point_number(result, sel))
+        return cls(
+            result, store, int(result[CHEAPEST].values.argmax()) if CHEAPEST in result else 0
+        )
 
     @cached_property
     def report(self) -> Report:
-        """A sweep is side by side, and then has its first point in detail."""
+        """A sweep is side by side, and then has one point in detail."""
+        precision = paragraphs(precision_reached(self.result))
         if "sweep" not in self.result.attrs:
             own = self._of_kind(self.result, 0, 1)
-            return replace(own, scope=[*own.scope, *paragraphs(precision_reached(self.result))])
+            return replace(own, scope=[*own.scope, *precision])
         sweep, points = sweep_report(self.result), sweep_points(self.result)
-        first = self._of_kind(at_point(self.result, points[0]), 0, len(points))
-        name = point_name(self.result, points[0])
-        plots = [replace(each, title=f"{each.title} ({name})") for each in first.plots]
-        tables = [replace(each, title=f"{each.title} ({name})") for each in first.tables]
+        own = self._of_kind(
+            at_point(self.result, points[self.detailed]), self.detailed, len(points)
+        )
+        name = point_name(self.result, points[self.detailed])
+        plots = [replace(each, title=f"{each.title} ({name})") for each in own.plots]
+        tables = [replace(each, title=f"{each.title} ({name})") for each in own.tables]
         return Report(
             answer=sweep.answer,
             plots=[*sweep.plots, *plots],
             tables=[*sweep.tables, *tables],
             scope=[
-                f"The options, and the plots and tables that name it, are those of the first case, "
-                f"\u201c{name}\u201d. An export has the tables of every case.",
-                *paragraphs(precision_reached(self.result)),
+                "The options, and the plots and tables that name it, are those of the case "
+                f"\u201c{name}\u201d. gridrisk report --sel shows another, and an export has the "
+                "tables of every case.",
+                *precision,
             ],
         )
 
@@ -72,7 +89,7 @@ class Document:
         if "sweep" not in self.result.attrs:
             return [table for table in self.report.tables if len(table.rows)]
         sweep, points = sweep_report(self.result), sweep_points(self.result)
-        swept = {dim: sweep.tables[0].columns[dim] for dim in points[0]}
+        swept = swept_columns(self.result)
         parts: dict[str, list[Table]] = {table.name: [table] for table in sweep.tables}
         for index, point in enumerate(points):
             labels = {dim: self.result[dim].values.item(at) for dim, at in point.items()}
@@ -92,8 +109,12 @@ class Document:
 
     @cached_property
     def options(self) -> dict[str, str]:
-        """With their defaults, by dotted key. In a sweep, those of the first point."""
-        return dict(_flattened(self._points[0])) if self._points else {}
+        """With their defaults, by dotted key. In a sweep, those of the point in detail."""
+        if self.store is None:
+            return {}
+        with before_running():
+            options = dotted(self.store.read_study()["points"][self.detailed])
+        return {key: option_text(each) for key, each in options.items() if each not in (None, [])}
 
     @cached_property
     def provenance(self) -> dict[str, str]:
@@ -102,11 +123,6 @@ class Document:
         versions = ", ".join(f"{name} {number}" for name, number in attrs["versions"].items())
         files = {f"File {name}": digest for name, digest in attrs["input_hashes"].items()}
         return facts | {"Software": versions} | files
-
-    @cached_property
-    def _points(self) -> list[dict[str, Any]]:
-        with before_running():
-            return self.store.read_study()["points"] if self.store else []
 
     def _of_kind(self, result: xr.Dataset, index: int, points: int) -> Report:
         kind = kind_of(result)
@@ -117,6 +133,16 @@ class Document:
         if self.store and index == 0:
             raw = self.store.group().get(self.store.for_plan(index, points).raw_path)
         return kind.report(Source(result, raw, is_point="sweep" in self.result.attrs))
+
+
+def _check_is_whole(result: xr.Dataset) -> None:
+    if "kind" not in result.attrs:
+        raise InputError("This dataset is no result of gridrisk, or has lost its attributes.")
+    if chosen := [dim for dim in result.attrs.get("sweep", []) if dim not in result.dims]:
+        raise InputError(
+            f"This dataset has lost its swept {listed(chosen)}. Give the whole result, and choose "
+            "the point with sel={...}."
+        )
 
 
 def _store_behind(result: xr.Dataset) -> Store | None:
@@ -131,14 +157,3 @@ def _store_behind(result: xr.Dataset) -> Store | None:
         return None
     # The stages go by position, which a selection has changed.
     return store if result.sizes == store.open_result().sizes else None
-
-
-def _flattened(options: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
-    for key, value in options.items():
-        if isinstance(value, dict):
-            yield from _flattened(value, f"{prefix}{key}.")
-        elif isinstance(value, list):
-            if value:
-                yield prefix + key, listed(value, most=8)
-        elif value is not None:
-            yield prefix + key, str(value).lower() if isinstance(value, bool) else str(value)

@@ -13,7 +13,7 @@ from openpyxl.utils import get_column_letter
 
 from gridrisk.errors import InputError
 from gridrisk.queries.figures import STDERR
-from gridrisk.queries.formats import as_csv, without_controls
+from gridrisk.queries.formats import without_controls
 from gridrisk.report.document import Document
 
 MOST_SHEET_ROWS = 1_048_575
@@ -43,11 +43,6 @@ def sheets(document: Document) -> dict[str, pd.DataFrame]:
         **{table.name: table.rows for table in tables},
         "columns": pd.DataFrame(columns, columns=["table", "title", "column", "units", "meaning"]),
     }
-
-
-def csv_file(rows: pd.DataFrame) -> bytes:
-    """Without the byte-order mark, Excel reads UTF-8 in the local code page."""
-    return as_csv(rows).encode("utf-8-sig")
 
 
 def workbook(tables: Mapping[str, pd.DataFrame]) -> bytes:

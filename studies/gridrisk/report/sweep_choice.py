@@ -4,9 +4,16 @@ import pandas as pd
 import xarray as xr
 
 from gridrisk.errors import listed
-from gridrisk.queries.figures import STDERR, difference, family
+from gridrisk.queries.figures import STDERR, family
 from gridrisk.report.content import Column, Table
-from gridrisk.report.points import point_labels, point_name, sweep_points
+from gridrisk.report.points import (
+    Point,
+    change,
+    point_labels,
+    point_name,
+    sweep_points,
+    swept_columns,
+)
 from gridrisk.report.summary import Summary, SummaryTable, shown
 from gridrisk.sweeps.choice import CHEAPEST, in_order
 
@@ -48,7 +55,7 @@ def choice_tables(result: xr.Dataset) -> list[Table]:
     headings[CHEAPEST] = "Cheapest that meets it"
     names = [name for name in (*dims, *headings, cost + STDERR) if name in points[0][1].variables]
     rows = pd.DataFrame({name: [at[name].item() for _, at in points] for name in names})
-    columns = {dim: Column(dim.capitalize(), meaning="what is swept") for dim in dims}
+    columns = swept_columns(result)
     for name, heading in headings.items():
         columns[name] = Column(heading, result[name].units, result[name].long_name)
     return [Table(name="choice", title=_TITLE, rows=rows, columns=columns, most_shown=100)]
@@ -59,7 +66,7 @@ def choice_told(result: xr.Dataset) -> list[str]:
         return []
     choice, cost, points = result.attrs["choice"], _cost_name(result), _by_cost(result)
 
-    def names(chosen: list[dict[str, int]]) -> str:
+    def names(chosen: list[Point]) -> str:
         return listed(f"\u201c{point_name(result, point)}\u201d" for point in chosen)
 
     marked = [place for place, (_, at) in enumerate(points) if at[CHEAPEST]]
@@ -79,8 +86,7 @@ def choice_told(result: xr.Dataset) -> list[str]:
         costs, best = family(result, cost).load(), points[marked[0]][0]
         close = []
         for point, at in points[marked[0] + 1 : marked[0] + _MOST_ROWS]:
-            pair = (costs.isel(each, drop=True) for each in (best, point))
-            gap = difference(next(pair), next(pair), point.get("seed") == best.get("seed"))
+            gap = change(costs, best, point)
             if at[choice["among"]] and gap.value <= _SURE_ERRORS * gap.get("error", 0):
                 close.append(point)
         if close:
@@ -93,7 +99,7 @@ def _cost_name(result: xr.Dataset) -> str:
     return next((name for name in least if result[name].any()), least[0])
 
 
-def _by_cost(result: xr.Dataset) -> list[tuple[dict[str, int], xr.Dataset]]:
+def _by_cost(result: xr.Dataset) -> list[tuple[Point, xr.Dataset]]:
     choice, points = result.attrs["choice"], sweep_points(result)
     names = [choice["among"], choice["verdict"], choice["unsure"], CHEAPEST]
     names += [name + end for name in choice["least"] for end in ("", STDERR)]

@@ -8,8 +8,9 @@ import xarray as xr
 
 from gridrisk.errors import InputError
 from gridrisk.kinds import KINDS, Kind, find_kind
-from gridrisk.report.shared import precision_reached, sweep_summary
+from gridrisk.report.precision import precision_reached
 from gridrisk.report.summary import SummaryTable, printable
+from gridrisk.report.sweep_summary import sweep_summary
 
 _WIDEST = 100
 

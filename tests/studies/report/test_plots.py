@@ -78,6 +78,15 @@ def test_a_sweep_is_side_by_side(variants):
     assert tables["changes"].expected_lost_load_mw.item() == pytest.approx(-lost_mw, rel=0.01)
 
 
+def test_a_sweep_shows_the_point_that_is_asked_for(variants, cli, in_tmp):
+    assert cli(f"report {variants} --sel variant==1+1 --out a.html")[0] == 0
+    page = Page(in_tmp / "a.html")
+    assert "The grid, coloured by risk (=1+1)" in page.texts["h3"]
+    assert "40-50:2" in page.texts["td"] and "{ like = 40-50 }" in page.texts["dd"]
+    with pytest.raises(gridrisk.InputError, match="choose the point with sel="):
+        gridrisk.figures(gridrisk.open_result(variants).sel(variant="=1+1"))
+
+
 def test_the_map_puts_lost_load_in_its_hour(tmp_path):
     store = stored(tmp_path, "adequacy", "flow = 'none'\nmethod = 'exact'")
     figures = gridrisk.figures(store)

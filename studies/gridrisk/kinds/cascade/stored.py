@@ -3,13 +3,10 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-import numpy as np
-import xarray as xr
-
-from gridrisk.errors import InputError, listed
+from gridrisk.errors import InputError
 from gridrisk.kinds.cascade.inputs import CascadeInputs
-from gridrisk.queries.figures import check_dimensions, select
 from gridrisk.report.document import Document, Result
+from gridrisk.report.points import point_number
 from gridrisk.service.failures import before_running
 from gridrisk.service.stored import stored_study
 from gridrisk_cluster.plan import Gathered
@@ -32,26 +29,9 @@ def stored_cascades(result: Result, point: Mapping[str, Any] | None) -> StoredCa
         raise InputError(
             "This dataset's store is gone, or the dataset is only a part of it. Give its path."
         )
-    index = _position(document.result, {dim: str(label) for dim, label in (point or {}).items()})
+    index = point_number(document.result, point or {})
     with before_running():
         study = stored_study(store := document.store.existing())
         inputs = study.points[index].inputs
         raw = gather(store.for_plan(index, len(study.points)), study.kind.plan(inputs))
     return StoredCascades(inputs, raw, attrs["title"])
-
-
-def _position(result: xr.Dataset, point: Mapping[str, str]) -> int:
-    dims = result.attrs.get("sweep", [])
-    shape = [result.sizes[dim] for dim in dims]
-    positions = xr.Dataset(
-        {"position": (dims, np.arange(np.prod(shape, dtype=int)).reshape(shape))},
-        coords={dim: result[dim] for dim in dims},
-    )
-    check_dimensions(point, positions)
-    chosen = select(positions, point)
-    if unsure := [dim for dim in dims if chosen.sizes[dim] > 1]:
-        example = " ".join(f"--sel {dim}='{result[dim].values[0]}'" for dim in unsure)
-        raise InputError(
-            f"This is a sweep over {listed(unsure)}. Choose one point, as in {example}."
-        )
-    return int(chosen.position.item())

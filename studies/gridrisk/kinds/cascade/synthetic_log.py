@@ -15,7 +15,7 @@ from gridrisk.kinds.cascade.stages import plain_design, samples_of
 from gridrisk.kinds.cascade.stored import stored_cascades
 from gridrisk.queries.formats import as_csv
 from gridrisk.report.document import Result
-from gridrisk.report.saving import check_is_free, save
+from gridrisk.saving import check_is_free, save
 from gridrisk_cluster.errors import HopelessError
 from gridrisk_cluster.work import one_blas_thread
 from gridrisk_tasks.cascades.logbook import Entry, write_up

@@ -1,7 +1,7 @@
 """Writing a file so that nothing is lost."""
 
 import uuid
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from os import PathLike
 from pathlib import Path
@@ -42,3 +42,11 @@ def save(path: Path, content: bytes) -> None:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def save_new(folder: Path, contents: Mapping[str, bytes]) -> None:
+    """Files by name, of which none is written if any is there already."""
+    if taken := [folder / name for name in contents if (folder / name).exists()]:
+        raise InputError(*(f"{path}: this file exists. Choose another folder." for path in taken))
+    for name, content in contents.items():
+        save(folder / name, content)
