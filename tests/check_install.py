@@ -20,7 +20,8 @@ PROJECT = SETTINGS["project"]
 PACKAGES = SETTINGS["tool"]["hatch"]["build"]["targets"]["wheel"]["packages"]
 SOURCES = {
     "wheel": (ROOT / "dist" / f"gridrisk-{PROJECT['version']}-py3-none-any.whl").as_uri(),
-    "git": f"git+{ROOT.as_uri()}",
+    # The pip of Python 3.11 takes no git URL without a host.
+    "git": ROOT.as_uri().replace("file://", "git+file://localhost"),
 }
 
 
