@@ -37,7 +37,7 @@ def apply_changes(
     additions = Additions()
     for new_branch in options.add_branches:
         with _matching("add_branches", reading):
-            network = _with_branch(Equipment(network, options.file), new_branch, additions)
+            network = with_branch(Equipment(network, options.file), new_branch, additions)
     for new_unit in options.add_units:
         with _matching("add_units", reading):
             network = _with_unit(Equipment(network, options.file), new_unit, additions)
@@ -69,7 +69,7 @@ def _matching(key: str, reading: Reading) -> Iterator[None]:
         reading.refuse_option(f"network.{key}", f"cannot be applied: {error}")
 
 
-def _with_branch(equipment: Equipment, new: NewBranch, additions: Additions) -> Network:
+def with_branch(equipment: Equipment, new: NewBranch, additions: Additions) -> Network:
     network, row = equipment.network, len(equipment.network.branches)
     branches, kv = network.branches, network.buses.base_kv
     values: dict[str, Any] = {"resistance_pu": 0, "charging_pu": 0, "tap": 1, "shift_deg": 0}
@@ -119,8 +119,9 @@ def _with_unit(equipment: Equipment, new: NewUnit, additions: Additions) -> Netw
         **dict.fromkeys(("min_mw", "output_mw", "output_mvar"), 0),
         **dict.fromkeys(("fuel", "technology"), ""),
     }
-    # The costs would no longer have a row for each unit.
-    return replace(network, units=_appended(units, values), costs=None, reactive_costs=None)
+    unknown = {"is_polynomial": True, "startup": 0, "shutdown": 0, "terms": np.nan}
+    costs = _appended(network.costs, unknown) if network.costs else None
+    return replace(network, units=_appended(units, values), costs=costs, reactive_costs=None)
 
 
 def _next_id(taken: np.ndarray) -> str:

@@ -45,20 +45,26 @@ class SchemedSolver:
         acts = np.full((len(outages), len(self._schemes), len(ACTS)), np.nan)
         for case in np.flatnonzero(is_called & (outages.sizes > 0)):
             row = np.array([case])
-            after = self._follow(outages.take(row), flows.take(row), acts[case])
+            after, _ = self.follow(outages.take(row), flows.take(row), acts[case])
             for name in (each.name for each in fields(flows) if each.name != "acts"):
                 getattr(flows, name)[case] = getattr(after, name)[0]
         return replace(flows, acts=acts)
 
-    def _follow(self, opened: Outages, flows: OutageFlows, acts: Floats) -> OutageFlows:
-        """One case. The schemes that are due first act, and it is solved again, until none is."""
+    def follow(
+        self, opened: Outages, flows: OutageFlows, acts: Floats
+    ) -> tuple[OutageFlows, Floats]:
+        """One case. The schemes that are due first act, and it is solved again, until none is.
+
+        It fills in `acts`, and also gives the MW that the schemes took from each unit.
+        """
         changes, timers = _Changes(self.islander.network, opened), Timers(self._schemes, self.armed)
         now, time_s = CaseReadings(self.islander, opened, flows), 0.0
         while True:
             read = case_provider(self._intact, now, 0)
             timers.watch(read, time_s)
             if not timers.running:
-                return replace(flows, lost_load_mw=flows.lost_load_mw + changes.shed_mw)
+                lost_load_mw = flows.lost_load_mw + changes.shed_mw
+                return replace(flows, lost_load_mw=lost_load_mw), changes.cut_mw
             time_s, plant = timers.next_s, changes.plant(now)
             for at in timers.take_called(time_s):
                 acts[at] = time_s, *changes.apply(orders_of(self._schemes[at], read, plant), plant)
@@ -85,7 +91,7 @@ class _Changes:
             units=replace(units, output_mw=units.output_mw.astype(float)),
         )
         self.opened, self.is_held = set(opened[0].tolist()), np.zeros(len(units), dtype=np.bool_)
-        self.shed_mw, self.has_shunts = 0.0, False
+        self.shed_mw, self.has_shunts, self.cut_mw = 0.0, False, np.zeros(len(units))
 
     def plant(self, now: CaseReadings) -> Plant:
         network, closed = self.network, np.ones(len(self.network.branches), dtype=np.bool_)
@@ -100,8 +106,10 @@ class _Changes:
         network, buses = self.network, self.network.buses
         for unit, cut_mw in orders.run_back_mw.items():
             plant.output_mw[unit] -= cut_mw
+            self.cut_mw[unit] += cut_mw
             network.units.output_mw[unit], self.is_held[unit] = plant.output_mw[unit], True
         tripped_mw = float(plant.output_mw[orders.units].clip(min=0).sum())
+        self.cut_mw[orders.units] += plant.output_mw[orders.units].clip(min=0)
         plant.running[orders.units] = plant.closed[orders.branches] = False
         self.opened.update(len(network.branches) + unit for unit in orders.units)
         self.opened.update(each for at in orders.branches for each in network.opened_by(at))
