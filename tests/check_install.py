@@ -65,7 +65,7 @@ class Installation:
             summary = self.run("gridrisk", "run", example)
             page = self.work / self.run("gridrisk", "report", f"{example}.zarr").strip()
         except subprocess.CalledProcessError as error:
-            return error.stderr.strip() or f"exit status {error.returncode}"
+            return f"{error.stderr}{error}"
         if not summary.strip() or "</html>" not in page.read_text(encoding="utf-8"):
             return "its summary is empty, or its report is cut short"
         return None
