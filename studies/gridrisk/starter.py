@@ -60,7 +60,7 @@ _OPTIONS = {
     "adequacy": """\
 # flow = "dc"               # Or "transport", "none".
 # method = "sequential"     # Or "sampling"; or "exact", where flow is "none".
-years = 100                 # Raise it once you have seen how long these take.
+most_years = 100            # Raise it once you have seen how long these take.
 # precision = 0.02          # Stop when the standard error of EUE is this share of it.
 
 [load]

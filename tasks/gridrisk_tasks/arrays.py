@@ -1,7 +1,8 @@
 """Array types, and records that hold one array for each column of a table."""
 
-from dataclasses import dataclass
-from typing import Self
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,12 +25,23 @@ class Columns:
     def take(self, rows: Ints | Flags) -> Self:
         return type(self)(**{name: getattr(self, name)[rows] for name in self.__dataclass_fields__})
 
-    def joined(self, other: Self) -> Self:
-        names = self.__dataclass_fields__
-        both = {name: np.concatenate([getattr(self, name), getattr(other, name)]) for name in names}
-        return type(self)(**both)
+
+Table = TypeVar("Table", bound=Columns)
 
 
 def sum_by(group: Ints, values: Floats, groups: int) -> Floats:
     """The total of `values` in each of `groups` groups."""
     return np.bincount(group, values, groups).astype(np.float64, copy=False)
+
+
+def joined(tables: Sequence[Table]) -> Table:
+    """The rows of one or more tables, in order."""
+    names = [field.name for field in fields(tables[0])]
+    return type(tables[0])(
+        **{name: np.concatenate([getattr(table, name) for table in tables]) for name in names}
+    )
+
+
+def where_true(flags: Flags) -> tuple[Ints, Ints]:
+    """`np.nonzero` of a table, which is many times faster by way of one dimension."""
+    return np.divmod(np.flatnonzero(flags), max(flags.shape[1], 1))

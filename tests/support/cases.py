@@ -12,6 +12,7 @@ from gridrisk.inputs.matpower import read_matpower
 from gridrisk_cluster.store import Store
 from gridrisk_tasks.network.energised import energised_part
 from gridrisk_tasks.network.outage_data import UnitStates
+from gridrisk_tasks.network.topology import island_of_bus
 
 
 def bus(number, kind=1, mw=0, mvar=0, area=1, kv=230, gs=0, bs=0):
@@ -129,3 +130,7 @@ def unit_states(capacity_mw, rate, derated_mw=0.0, derated_rate=0.0, repair_h=50
     columns = np.broadcast_arrays(capacity_mw, rate, derated_mw, derated_rate, repair_h)
     names = ("capacity_mw", "forced_outage_rate", "derated_mw", "derated_rate", "repair_h")
     return UnitStates(**{name: np.array(x, float) for name, x in zip(names, columns, strict=True)})
+
+
+def splits_network(network, opened):
+    return bool(island_of_bus(network, opened).any())

@@ -14,9 +14,8 @@ from gridrisk_tasks.composite.loading import units_with_capacity
 from gridrisk_tasks.convolution.exact import outage_table
 from gridrisk_tasks.convolution.quadratic import capacity_exceedance
 from gridrisk_tasks.loadflow.outages import ac_outage_model
-from gridrisk_tasks.network.topology import splits_network
 from tests.support import peers
-from tests.support.cases import package_network, run_inline, unit_states
+from tests.support.cases import package_network, run_inline, splits_network, unit_states
 
 
 @cache

@@ -6,9 +6,8 @@ import pytest
 from gridrisk_tasks.composite.factors import dominant_scales, scaled
 from gridrisk_tasks.network.configurations import Configurations
 from gridrisk_tasks.network.outage_data import BranchOutages
-from gridrisk_tasks.network.topology import splits_network
 from tests.support.brute_force import AngleModel
-from tests.support.cases import branch, bus, network_of, ring, unit
+from tests.support.cases import branch, bus, network_of, ring, splits_network, unit
 
 
 def numbered(unavailability, depth, floor=0.0, limit=10**9):

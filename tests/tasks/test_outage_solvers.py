@@ -11,10 +11,10 @@ from gridrisk_tasks.contingency.solver import outage_solver
 from gridrisk_tasks.lanes import LANES, lane_rows
 from gridrisk_tasks.loadflow.lane_lu import factor_for_lanes, solve_in_place
 from gridrisk_tasks.network.cuts import Cuts, parts_of
-from gridrisk_tasks.network.topology import island_of_bus, splits_network
+from gridrisk_tasks.network.topology import island_of_bus
 from gridrisk_tasks.status import Status
 from tests.support import peers
-from tests.support.cases import branch, bus, network_of, ring, unit
+from tests.support.cases import branch, bus, network_of, ring, splits_network, unit
 from tests.support.outages import as_peer_case, random_case, solve_outage, with_base_dispatch
 
 BOTH_FLOWS = pytest.mark.parametrize("dc", [False, True], ids=["ac", "dc"])

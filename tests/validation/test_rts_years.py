@@ -28,7 +28,7 @@ def test_generation_alone(options, lole, lolh, eue):
     exact = run_adequacy("rts24-adequacy", method="exact", **options)
     for name, text in {"lole": lole, "lolh": lolh, "eue": eue}.items():
         assert f"{float(exact[name]):.{len(text.partition('.')[2])}f}" == text
-    years = run_adequacy("rts24-adequacy", years=20_000, **options)
+    years = run_adequacy("rts24-adequacy", most_years=20_000, **options)
     states = run_adequacy("rts24-adequacy", method="sampling", control_variate=False, **options)
     for name in ("lolh", "eue", "lolf"):
         assert_agrees(years, name, float(exact[name]))
@@ -51,7 +51,7 @@ def test_the_frequency_of_lost_load():
     + [("sequential", *row) for row in WITH_NETWORK[:2]],
 )
 def test_with_the_network(method, options, lolh, eue):
-    sizes = {"years": 700, "most_samples": 3000, "precision": None}
+    sizes = {"most_years": 700, "most_samples": 3000, "precision": None}
     result = run_adequacy("rts24-adequacy", method=method, **sizes, **options)
     assert_agrees(result, "lolh", *lolh, slack=0.005)
     assert_agrees(result, "eue", *eue, slack=0.005)
@@ -67,8 +67,8 @@ MORE_LOAD = {"load__add_mw": dict.fromkeys("123", 700)}
 
 def test_pras_rts_gives_what_its_manual_reports(tmp_path, reference_data):
     study = study_of(tmp_path, reference_data / "pras/rts.pras")
-    assert run_adequacy(study, years=10).eue == 0
-    result = run_adequacy(study, years=100, **MORE_LOAD)
+    assert run_adequacy(study, most_years=10).eue == 0
+    result = run_adequacy(study, most_years=100, **MORE_LOAD)
     # The manual's figure is from 100 samples too.
     assert_agrees(result, "normalised_eue", 470, float(result.normalised_eue_stderr))
 
@@ -79,7 +79,7 @@ def test_pras_steps_of_five_minutes(tmp_path, reference_data):
     with h5py.File(reference_data / "pras/toymodel.pras") as file:
         short_mw = file["regions/load"][:, 0] + 100 - file["generators/capacity"][:].sum(axis=1)
     study = study_of(tmp_path, reference_data / "pras/toymodel.pras")
-    result = run_adequacy(study, years=2, load__add_mw={"The Region": 100})
+    result = run_adequacy(study, most_years=2, load__add_mw={"The Region": 100})
     assert float(result.eue) == pytest.approx(short_mw.clip(min=0).sum() / 12) != 0
     assert float(result.month_lolh.sel(month=3)) == pytest.approx((short_mw > 0).sum() / 12)
 
@@ -98,13 +98,13 @@ def test_rts_gmlc_from_its_folder(tmp_path, reference_data):
     )
 
     # PRAS's file is the same system, rounded to whole MW, and its solar plant stores no heat.
-    options = {"years": 60, "flow": "none", "network__remove_units": "212:CSP_1", **MORE_LOAD}
+    options = {"most_years": 60, "flow": "none", "network__remove_units": "212:CSP_1", **MORE_LOAD}
     own = run_adequacy(study, **options)
     options["network__remove_units"] = "2:212_CSP_1"
     pras = run_adequacy(study_of(tmp_path, reference_data / "pras/rts.pras"), **options)
     assert_agrees(own, "eue", float(pras.eue), float(pras.eue_stderr))
     assert (
-        run_adequacy(study_of(tmp_path, folder), years=3, **MORE_LOAD).cause_eue.sel(
+        run_adequacy(study_of(tmp_path, folder), most_years=3, **MORE_LOAD).cause_eue.sel(
             cause="transmission"
         )
         > 0

@@ -8,9 +8,8 @@ from gridrisk_tasks.convolution.bounds import overload_bounds
 from gridrisk_tasks.loadflow.ac import AcGrid
 from gridrisk_tasks.loadflow.newton import solve_newton
 from gridrisk_tasks.loadflow.problem import OperatingPoint, filed_schedule
-from gridrisk_tasks.network.topology import splits_network
 from tests.support import measures
-from tests.support.cases import package_network, run_inline
+from tests.support.cases import package_network, run_inline, splits_network
 from tests.support.measures import quadratic_error
 
 

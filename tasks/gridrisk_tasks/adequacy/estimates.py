@@ -54,6 +54,11 @@ def mean_of(samples: Floats) -> Estimate:
     return Estimate(samples.mean(), _error(samples))
 
 
+def mean_from_sums(count: Floats | int, total: Floats, squares: Floats) -> Estimate:
+    variance = np.maximum(squares / count - (total / count) ** 2, 0)
+    return Estimate(total / count, np.sqrt(variance / np.where(count > 1, count - 1, np.nan)))
+
+
 def share_of(flags: Flags) -> Estimate:
     """The error is that of Agresti and Coull, which is not 0 where all are alike."""
     share = (flags.sum() + 2) / (len(flags) + 4)

@@ -7,12 +7,12 @@ import numpy as np
 from gridrisk_tasks.arrays import Complexes, Flags, Floats, sum_by
 from gridrisk_tasks.cascades.events import NOTHING_MW
 from gridrisk_tasks.cascades.state import GridState
-from gridrisk_tasks.contingency.afresh import island_wires
 from gridrisk_tasks.contingency.reactive import FREE_ROUNDS
 from gridrisk_tasks.loadflow.ac import AcGrid
 from gridrisk_tasks.loadflow.newton import solve_newton
 from gridrisk_tasks.loadflow.problem import OperatingPoint, Schedule
 from gridrisk_tasks.network.model import BusKind
+from gridrisk_tasks.network.topology import island_wires
 
 _TOLERANCE_MVA, _BEYOND_MVAR, _BEYOND_PU = 1e-6, 1e-3, 1e-6
 

@@ -12,9 +12,9 @@ import numpy as np
 from gridrisk_tasks.arrays import Flags, Floats, Ints
 from gridrisk_tasks.cascades.chance import Keys, keys_of
 from gridrisk_tasks.cascades.protection import Group, Protection
-from gridrisk_tasks.contingency.situations import is_source
 from gridrisk_tasks.loadflow.ac import AcGrid
 from gridrisk_tasks.network.model import Network
+from gridrisk_tasks.network.topology import is_source
 
 
 class Outage(NamedTuple):

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from gridrisk_tasks.arrays import Flags, Floats, Ints
+from gridrisk_tasks.arrays import Flags, Floats, Ints, joined
 from gridrisk_tasks.composite.configuration import Configuration, directed
 from gridrisk_tasks.curtailment.program import TOLERANCE_MW, Curtailment, CurtailmentProgram
 from gridrisk_tasks.network.directed_flows import DirectedFlows
@@ -72,7 +72,7 @@ class ExactShedding:
         """New flows go last, so that those held before keep their places."""
         flows = self.configuration.flows(branch, direction)
         if self._is_held.any():
-            self.flows = self._program.flows = self.flows.joined(flows)
+            self.flows = self._program.flows = joined([self.flows, flows])
         else:
             self.flows = flows
             self._program = CurtailmentProgram(flows, self.configuration.island.load_share)

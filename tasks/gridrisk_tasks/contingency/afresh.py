@@ -1,16 +1,15 @@
 """The full Newton load flow of each island, with nothing carried over but the start."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from gridrisk_tasks.arrays import Complexes, Flags
+from gridrisk_tasks.arrays import Complexes
 from gridrisk_tasks.contingency.answers import AcStates
 from gridrisk_tasks.contingency.situations import Situations
 from gridrisk_tasks.loadflow.ac import AcGrid
 from gridrisk_tasks.loadflow.newton import solve_newton
 from gridrisk_tasks.loadflow.problem import OperatingPoint, Schedule
 from gridrisk_tasks.network.model import Network
+from gridrisk_tasks.network.topology import island_wires
 
 
 def solve_afresh(
@@ -37,18 +36,3 @@ def solve_afresh(
             voltage_pu[case, inside], slack_mw[case, slack_bus] = point.voltage_pu, point.slack
     used_newton = np.ones(len(situations), dtype=np.bool_)
     return AcStates(voltage_pu=voltage_pu, slack_mw=slack_mw, used_newton=used_newton)
-
-
-def island_wires(network: Network, inside: Flags, closed: Flags) -> Network:
-    """An island's buses and branches. What its units do is in the schedule."""
-    index, nothing = np.cumsum(inside) - 1, np.zeros(0, dtype=np.int64)
-    branches = network.branches.take(closed & inside[network.branches.from_index])
-    return replace(
-        network,
-        buses=network.buses.take(inside),
-        branches=replace(
-            branches, from_index=index[branches.from_index], to_index=index[branches.to_index]
-        ),
-        units=network.units.take(nothing),
-        dc_links=network.dc_links.take(nothing),
-    )

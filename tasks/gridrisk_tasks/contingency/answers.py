@@ -1,8 +1,7 @@
 """What the solvers of outages answer, whether in AC or in DC."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields
-from typing import Protocol, TypeVar
+from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -10,8 +9,6 @@ from gridrisk_tasks.arrays import Columns, Complexes, Flags, Floats, Ints
 from gridrisk_tasks.contingency.outages import Outages
 from gridrisk_tasks.contingency.situations import Islander, Situations
 from gridrisk_tasks.status import Status
-
-Table = TypeVar("Table", bound=Columns)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -94,12 +91,4 @@ def outage_flows(
         island=situations.island,
         slack_mw=slack_mw,
         acts=np.zeros((len(status), 0, 0)),
-    )
-
-
-def joined(tables: Sequence[Table]) -> Table:
-    """The rows of one or more tables, in order."""
-    names = [field.name for field in fields(tables[0])]
-    return type(tables[0])(
-        **{name: np.concatenate([getattr(table, name) for table in tables]) for name in names}
     )

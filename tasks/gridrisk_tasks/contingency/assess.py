@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridrisk_tasks.arrays import Columns, Flags, Floats, Ints
-from gridrisk_tasks.contingency.answers import OutageFlows, OutageSolver, joined
+from gridrisk_tasks.arrays import Columns, Flags, Floats, Ints, joined
+from gridrisk_tasks.contingency.answers import OutageFlows, OutageSolver
 from gridrisk_tasks.contingency.limits import Limits, Monitor, Scores, Violations, Watch
 from gridrisk_tasks.contingency.outages import Outages
 from gridrisk_tasks.lanes import LANES

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from gridrisk_tasks.arrays import Complexes, Flags, Floats, Ints
+from gridrisk_tasks.arrays import Complexes, Flags, Floats, Ints, where_true
 from gridrisk_tasks.contingency.situations import Situations
 from gridrisk_tasks.loadflow.ac import AcGrid
 from gridrisk_tasks.loadflow.chord import Rows, compressed_rows
@@ -135,11 +135,6 @@ class CorrectedJacobian:
             where_true(~(is_free | self._is_regulated)),
             (island_case, anchor),
         ], slack_bus
-
-
-def where_true(flags: Flags) -> tuple[Ints, Ints]:
-    """`np.nonzero` of a table, which is many times faster by way of one dimension."""
-    return np.divmod(np.flatnonzero(flags), max(flags.shape[1], 1))
 
 
 def _slack_columns(situations: Situations, term_case: Ints, slack_bus: Ints) -> sparse.csr_array:

@@ -10,10 +10,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from gridrisk_tasks.arrays import Flags, Floats, Ints
+from gridrisk_tasks.arrays import Flags, Floats, Ints, where_true
 from gridrisk_tasks.contingency import dc_kernels as kernels
 from gridrisk_tasks.contingency.answers import OutageFlows, outage_flows
-from gridrisk_tasks.contingency.corrections import where_true
 from gridrisk_tasks.contingency.outages import Outages
 from gridrisk_tasks.contingency.situations import Islander, Situations
 from gridrisk_tasks.lanes import LANES, lane_rows

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridrisk_tasks.arrays import Columns, Flags, Floats, Ints
+from gridrisk_tasks.arrays import Columns, Flags, Floats, Ints, joined, where_true
 from gridrisk_tasks.compiled import kernel
-from gridrisk_tasks.contingency.answers import OutageFlows, joined
+from gridrisk_tasks.contingency.answers import OutageFlows
 
 SEVERITY_PER_PU = 1000.0
 """A voltage 0.01 per unit beyond its limit is as severe as an overload of 10 %."""
@@ -122,7 +122,7 @@ class Monitor:
             tops = highest[breach], highest_at[breach]
             _scan(values, gauges.scale, gauges.trigger, cases, worst, worst_case, *tops, violates)
 
-            case, item = np.divmod(np.flatnonzero(violates), max(values.shape[1], 1))
+            case, item = where_true(violates)
             reading = values[case, item] * gauges.scale[item]
             beyond = (reading - gauges.limit[item]) * gauges.weight[item]
             np.add.at(counts[breach], case, 1)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from gridrisk_tasks.arrays import Complexes, Floats, Ints
+from gridrisk_tasks.arrays import Complexes, Floats, Ints, where_true
 from gridrisk_tasks.contingency import ac_kernels as kernels
 from gridrisk_tasks.contingency.ac_flows import wires_of
 from gridrisk_tasks.contingency.ac_iteration import iterate, responses
 from gridrisk_tasks.contingency.answers import AcStates
-from gridrisk_tasks.contingency.corrections import CorrectedJacobian, Terms, where_true
+from gridrisk_tasks.contingency.corrections import CorrectedJacobian, Terms
 from gridrisk_tasks.contingency.situations import Situations
 from gridrisk_tasks.lanes import LANES, lane_rows
 from gridrisk_tasks.loadflow.ac import AcGrid

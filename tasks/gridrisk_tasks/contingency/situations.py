@@ -16,7 +16,7 @@ from gridrisk_tasks.compiled import kernel
 from gridrisk_tasks.contingency.outages import Outages
 from gridrisk_tasks.network.cuts import Cuts, parts_of
 from gridrisk_tasks.network.model import BusKind, Network
-from gridrisk_tasks.network.topology import island_of_bus
+from gridrisk_tasks.network.topology import is_source, island_of_bus
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -123,13 +123,6 @@ class Islander:
             spare_mw=spare_mw,
             lost_load_mw=lost_load_mw,
         )
-
-
-def is_source(network: Network) -> Flags:
-    """By unit: whether it can carry an island. A synchronous condenser cannot."""
-    units = network.units
-    at_reference = network.buses.kind[units.bus_index] == BusKind.REFERENCE
-    return (units.capacity_mw > 0) | (units.output_mw > 0) | at_reference
 
 
 def _first_dead_buses(intact: Situations) -> Ints:

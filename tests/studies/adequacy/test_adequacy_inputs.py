@@ -265,7 +265,7 @@ def write_pras(path, version="v0.8.0"):
 
 
 def test_a_pras_file_of_our_own(tmp_path):
-    result = run_adequacy(write_pras(tmp_path / "two.pras"), years=2)
+    result = run_adequacy(write_pras(tmp_path / "two.pras"), most_years=2)
     np.testing.assert_allclose(result.hour_eue[:2], [(10 - 20 * 0.8 * 0.5) / 2, (20 + 35) / 2])
     assert result.area_eue.sel(area="west") == 0
     assert float(result.interface_eue.sel(interface="west to east")) == pytest.approx(35 / 2)
@@ -317,8 +317,8 @@ def test_a_folder_like_rts_gmlc_is_stored_with_its_study(tmp_path):
         path.write_text(text)
     (study := tmp_path / "study.toml").write_text('kind = "adequacy"\nnetwork.file = "data"\n')
     np.testing.assert_allclose(
-        run_adequacy(study, years=2).hour_eue[:3], [0, 10 - 6, 10], atol=1e-6
+        run_adequacy(study, most_years=2).hour_eue[:3], [0, 10 - 6, 10], atol=1e-6
     )
-    loaded = gridrisk.load_study(study, settings(years=2))
+    loaded = gridrisk.load_study(study, settings(most_years=2))
     restored = restore_study("study", loaded.resolved(), dict(loaded.files))
     assert restored.points[0].inputs.model.system.series.table[:, 2].tolist() == [1, 1, 0.5]

@@ -63,7 +63,7 @@ def chain():
 @pytest.mark.parametrize(
     "options",
     [
-        {"method": "sequential", "years": 60},
+        {"method": "sequential", "most_years": 60},
         {"method": "sampling", "most_samples": 2000},
         {
             "method": "sampling",
@@ -96,7 +96,7 @@ def test_bad_weather_makes_two_lines_fail_together(tmp_path):
     both_out = chance[[2, 5]].sum() / chance.sum()
     assert both_out > 2.5 * (rate * 10) ** 2
     weather = {"normal_h": 98, "adverse_h": 2, "adverse_share": 0.8}
-    result = run_adequacy(study, years=30_000, weather=weather)
+    result = run_adequacy(study, most_years=30_000, weather=weather)
     assert_agrees(result, "lolh", 48 * both_out)
     assert_agrees(result, "lolf", 48 * both_out * 2 / 10)
 
@@ -114,7 +114,9 @@ def test_rates_that_change_by_the_hour(tmp_path, method):
             np.array([[-failure, failure, 0], [0.1, -0.1, 1], [0, 0, 0]])
         )
         hours[hour] = chance[2]
-    result = run_adequacy(study, flow="none", method=method, years=20_000, control_variate=False)
+    result = run_adequacy(
+        study, flow="none", method=method, most_years=20_000, control_variate=False
+    )
     if method == "exact":
         np.testing.assert_allclose(result.hour_lolh, hours, rtol=1e-9)
         assert float(result.lolf) == pytest.approx(hours.sum() / 10, rel=1e-5)
@@ -153,7 +155,7 @@ def test_maintenance_weather_years_uncertainty_and_demand_response(tmp_path, met
         study,
         flow="none",
         method=method,
-        years=20_000,
+        most_years=20_000,
         load__deviation=0.05,
         plants={"wind": {"bus": 2, "capacity_mw": 30, "forced_outage_rate": 0.05}},
         demand_response={"mill": {"bus": 2, "power_mw": 5}},

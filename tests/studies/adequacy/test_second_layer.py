@@ -40,7 +40,7 @@ def three_state_eue(calls_failing, line_outages):
 
 
 def test_a_line_under_a_scheme_has_the_three_states(tmp_path):
-    result = run_adequacy(spur_study(tmp_path, THREE_STATES, line_outages=2), years=150)
+    result = run_adequacy(spur_study(tmp_path, THREE_STATES, line_outages=2), most_years=150)
     assert_agrees(result, "eue", three_state_eue(0.6 * 20, 2))
     assert_agrees(result, "eue_with_perfect_operator", three_state_eue(0, 2))
     assert_agrees(result, "eue_added_by_schemes", three_state_eue(12, 2) - three_state_eue(0, 2))
@@ -66,7 +66,7 @@ def test_each_action_costs_its_load_until_it_is_restored(tmp_path, action, lost_
     unbidden_per_year = 10
     restore_h = 1
     unbidden_restore_h = 4"""
-    result = run_adequacy(spur_study(tmp_path, scheme, calls=0, capacity=80), years=50)
+    result = run_adequacy(spur_study(tmp_path, scheme, calls=0, capacity=80), most_years=50)
     assert_agrees(result, "lolh", 40)
     assert_agrees(result.sel(mode="unbidden"), "scheme_mode_frequency", 10)
     # A second cut may come on top of the first.
@@ -83,9 +83,9 @@ def test_arming_and_a_measured_trigger_follow_the_load_of_the_hour(tmp_path):
     restore_h = 0.01"""
     study = spur_study(tmp_path, scheme, calls=400)
     (tmp_path / "load.csv").write_text(column("per_unit", [1, 0.65, 0.5, 1] * 30))
-    result = run_adequacy(study, years=200, load__profile="load.csv")
+    result = run_adequacy(study, most_years=200, load__profile="load.csv")
     assert_agrees(result.sel(mode="works"), "scheme_mode_frequency", 400 * 120 / HOURS / 2)
-    unarmed = run_adequacy(study, years=20, schemes__a__armed="load(2) > 101")
+    unarmed = run_adequacy(study, most_years=20, schemes__a__armed="load(2) > 101")
     assert not unarmed.scheme_mode_frequency.any()
 
 
@@ -95,7 +95,7 @@ def test_one_scheme_calls_another(tmp_path):
     trigger = "out(3:1)"
     actions = {{ shed = 2, mw = 7 }}
     restore_h = 0.01"""
-    result = run_adequacy(spur_study(tmp_path, scheme), years=5)
+    result = run_adequacy(spur_study(tmp_path, scheme), most_years=5)
     first, second = result.scheme_mode_frequency.sel(mode="works").values
     assert first == second > 10
     assert float(result.eue / result.lolh) == pytest.approx(7)
@@ -113,7 +113,7 @@ RTS_SCHEME = {
 
 def test_screening_and_a_scheme_that_never_arms_change_nothing(tmp_path):
     (tmp_path / "week.csv").write_text(column("per_unit", 0.8 + 0.2 * np.sin(np.arange(100) / 4)))
-    options = {"years": 25, "load__profile": str(tmp_path / "week.csv")}
+    options = {"most_years": 25, "load__profile": str(tmp_path / "week.csv")}
 
     def run(scheme, **more):
         schemes = {"schemes__a": scheme} if scheme else {}

@@ -20,7 +20,7 @@ def run(request, tmp_path):
         flow = "none" if request.param == "on a copper plate" else "dc"
         screening = request.param != "by the program"
         study = write_adequacy(tmp_path, case, **tables)
-        return run_adequacy(study, years=2, flow=flow, screening=screening, **options)
+        return run_adequacy(study, most_years=2, flow=flow, screening=screening, **options)
 
     return call
 
@@ -77,5 +77,5 @@ def test_maintenance_is_one_event_wherever_it_starts(tmp_path, first_hour):
         "profile": column("load_mw", [50] * 4),
         "maintenance": f"bus,first_hour,hours\n1,{first_hour},2\n",
     }
-    result = run_adequacy(write_adequacy(tmp_path, two_buses(), **tables), years=2)
+    result = run_adequacy(write_adequacy(tmp_path, two_buses(), **tables), most_years=2)
     assert (result.lolh, result.lolf) == (2, 1)

@@ -96,7 +96,7 @@ def test_the_map_puts_lost_load_in_its_hour(tmp_path):
 
 
 def test_simulated_years_show_their_errors(tmp_path):
-    store = stored(tmp_path, "adequacy", "years = 20")
+    store = stored(tmp_path, "adequacy", "most_years = 20")
     result, figures = gridrisk.open_result(store), gridrisk.figures(store)
     assert list(figures) == ["month_hour", "grid", "convergence", "years"]
     band = figures["convergence"].axes[0].collections[0].get_paths()[0].vertices
@@ -112,7 +112,7 @@ def test_simulated_years_show_their_errors(tmp_path):
 @pytest.mark.parametrize(
     ("kind", "options", "told"),
     [
-        ("adequacy", "years = 2", "No loss of load was seen."),
+        ("adequacy", "most_years = 2", "No loss of load was seen."),
         ("composite", "load_levels = [2]\noutage_depth = 0", "No load was shed"),
     ],
 )

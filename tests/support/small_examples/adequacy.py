@@ -1,7 +1,7 @@
 SMALL = {
-    "rts24-adequacy": {"adequacy.years": 8},
-    "rts24-storage": {"adequacy.years": 4, "adequacy.precision": 0.01},
-    "texas2000-adequacy": {"adequacy.years": 2, "adequacy.precision": 0.01},
+    "rts24-adequacy": {"adequacy.most_years": 8},
+    "rts24-storage": {"adequacy.most_years": 4, "adequacy.precision": 0.01},
+    "texas2000-adequacy": {"adequacy.most_years": 2, "adequacy.precision": 0.01},
 }
 
 NO_INDICES = (

@@ -5,8 +5,7 @@ import numpy as np
 from gridrisk.errors import listed
 from gridrisk.inputs.grid import Grid
 from gridrisk.inputs.reading import Reading
-from gridrisk_tasks.contingency.situations import is_source
-from gridrisk_tasks.network.topology import island_of_bus
+from gridrisk_tasks.network.topology import is_source, island_of_bus
 
 
 def check_network(

@@ -10,10 +10,18 @@ from gridrisk.inputs.supplied import SuppliedYear
 from gridrisk.kinds.adequacy.options import AdequacyOptions, AdequacyStudy
 from gridrisk.kinds.adequacy.source import Source
 from gridrisk.kinds.adequacy.timeline import YEAR_H
+from gridrisk.kinds.unused import note_unused
 from gridrisk_tasks.adequacy.system import Rating, System
 from gridrisk_tasks.network.model import Network
 
 _MOST_DRAWS_IN_A_YEAR = 20_000_000
+_OF_YEARS = ("most_years", "cvar_level")
+_OF_STATES = ("most_samples", "importance_sampling", "control_variate")
+_UNUSED_BY = {
+    "sequential": _OF_STATES,
+    "sampling": _OF_YEARS,
+    "exact": (*_OF_YEARS, *_OF_STATES, "precision"),
+}
 
 
 def check_method(
@@ -86,6 +94,8 @@ def note_assumptions(
     can_open = np.zeros(len(data.branch_is_typical), dtype=np.bool_)
     can_open[network.fails_as] = True
     note_typical_rates(study.reliability, data, has_capacity, can_open, reading.findings)
+    method = study.adequacy.method
+    note_unused(study.adequacy, f'method = "{method}"', _UNUSED_BY[method], reading)
     renewable = [
         each.name
         for each in fleet

@@ -53,6 +53,11 @@ class AdequacyInputs:
     installed_mw: float
     schemes: tuple[Scheme, ...]
 
+    @property
+    def peak_load_mw(self) -> float:
+        series, loads, *_ = self.model.system
+        return float(loads.forecast_mw.total(series).max() + loads.flat_mw.sum())
+
     @cached_property
     def cells(self) -> Cells:
         return cells_of(self.model.system, self.model.grid, len(self.network.area_names))
@@ -132,16 +137,15 @@ def _assemble(
 def describe(inputs: AdequacyInputs) -> list[str]:
     network, options, system = inputs.network, inputs.options, inputs.model.system
     series = system.series
-    peak_mw = system.loads.forecast_mw.total(series).max() + system.loads.flat_mw.sum()
     most = "up to " if options.precision else ""
     work = {
-        "sequential": f", {most}{counted(options.years, 'year')}",
+        "sequential": f", {most}{counted(options.most_years, 'year')}",
         "sampling": f", {most}{counted(options.most_samples, 'state')}",
         "exact": "",
     }
     return [
         f"{counted(len(network.buses), 'bus')}, {counted(len(network.branches), 'branch')} and "
-        f"{inputs.installed_mw:,.0f} MW, for a peak of {peak_mw:,.0f} MW.",
+        f"{inputs.installed_mw:,.0f} MW, for a peak of {inputs.peak_load_mw:,.0f} MW.",
         f"{counted(series.weather_years, 'weather year')} of {series.steps * series.step_h:,g} "
         f"hours, with {counted(len(system.causes.key), 'cause')} of outages.",
         f"Flow {options.flow}, {options.method}{work[options.method]}.",

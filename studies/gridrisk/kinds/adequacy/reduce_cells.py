@@ -11,7 +11,7 @@ from gridrisk_tasks.arrays import Floats, sum_by
 
 def labels(inputs: AdequacyInputs) -> dict[str, Any]:
     """The coordinates, and what was not sampled."""
-    network, (series, loads, *_) = inputs.network, inputs.model.system
+    network, series = inputs.network, inputs.model.system.series
     buses, branches = network.buses, network.branches
     values = {
         "area": network.area_names,
@@ -23,7 +23,7 @@ def labels(inputs: AdequacyInputs) -> dict[str, Any]:
         "cause": np.array(_causes(inputs)),
         "lole_is_at_peak": int(inputs.options.method != "sequential"),
         "installed_mw": inputs.installed_mw,
-        "peak_load_mw": loads.forecast_mw.total(series).max() + loads.flat_mw.sum(),
+        "peak_load_mw": inputs.peak_load_mw,
         "year_h": series.steps * series.step_h,
         **_by_place(inputs, "load_mwh", _load_mwh(inputs)),
     }

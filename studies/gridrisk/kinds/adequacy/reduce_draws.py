@@ -12,6 +12,7 @@ from gridrisk_tasks.adequacy.cross_entropy import LEAST_SHARE
 from gridrisk_tasks.adequacy.estimates import (
     Estimate,
     deviation_of,
+    mean_from_sums,
     quantiles_of,
     ratio_of,
     share_of,
@@ -43,9 +44,10 @@ def _running(so_far: Floats) -> dict[str, Any]:
     """From the count, sum and sum of squares after each of some draws."""
     shown = np.unique(np.geomspace(1, len(so_far), _RUNNING_POINTS).round().astype(int)) - 1
     count, total, squares = so_far[shown].T
-    variance = np.maximum(squares / count - (total / count) ** 2, 0)
-    error = np.sqrt(variance / np.where(count > 1, count - 1, np.nan))
-    return {"observed": count.astype(np.int64), "running_eue": Estimate(total / count, error)}
+    return {
+        "observed": count.astype(np.int64),
+        "running_eue": mean_from_sums(count, total, squares),
+    }
 
 
 def between_years(inputs: AdequacyInputs, indices: Floats, cells: Estimate) -> dict[str, Any]:

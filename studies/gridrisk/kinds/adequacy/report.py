@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import xarray as xr
 
 from gridrisk.kinds.adequacy.report_plots import plots, seen_quantiles
-from gridrisk.kinds.adequacy.summary import MODES, by_mode, summarise
+from gridrisk.kinds.adequacy.scheme_summary import MODES, by_mode
+from gridrisk.kinds.adequacy.summary import summarise
 from gridrisk.report.content import Report, Source, Table, has, paragraphs, tabulate
 from gridrisk.report.summary import shown
 

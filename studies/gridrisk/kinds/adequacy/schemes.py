@@ -12,7 +12,7 @@ from gridrisk.inputs.schemes import load_schemes
 from gridrisk.kinds.adequacy.options import AdequacyStudy
 from gridrisk.kinds.adequacy.source import Source
 from gridrisk_cluster.plan import Array
-from gridrisk_tasks.adequacy.estimates import Estimate
+from gridrisk_tasks.adequacy.estimates import mean_from_sums
 from gridrisk_tasks.adequacy.second_layer import EFFECTS, always_failing
 from gridrisk_tasks.adequacy.tally import INDICES, Observed
 from gridrisk_tasks.arrays import Floats
@@ -117,16 +117,15 @@ def compare(
 
 
 def scheme_figures(schemes: Sequence[Scheme], stage: Any, years: int) -> dict[str, Any]:
-    def mean(total: Floats, squares: Floats) -> Estimate:
-        spread = np.maximum(squares - total**2 / years, 0) / (years - 1 or np.nan)
-        return Estimate(total / years, np.sqrt(spread / years))
-
     compared, counts = (stage[name] for name in OUTPUTS)
     values: dict[str, Any] = {
         "scheme": [each.name for each in schemes],
         "mode": [each.name.lower() for each in EFFECTS],
-        "scheme_mode_frequency": mean(*counts),
+        "scheme_mode_frequency": mean_from_sums(years, *counts),
     }
     for row, form in enumerate(_COMPARISONS[: 4 if any(map(_has_extras, schemes)) else 2]):
-        values |= {form.format(n): mean(*compared[:, row, at]) for at, n in enumerate(_COMPARED)}
+        values |= {
+            form.format(n): mean_from_sums(years, *compared[:, row, at])
+            for at, n in enumerate(_COMPARED)
+        }
     return values

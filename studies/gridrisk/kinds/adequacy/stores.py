@@ -3,7 +3,7 @@
 import numpy as np
 
 from gridrisk.inputs.supplied import Hourly, Store
-from gridrisk.kinds.adequacy.options import DemandResponse, Storage
+from gridrisk.kinds.adequacy.equipment_options import DemandResponse, Storage
 from gridrisk_tasks.adequacy.system import Rating
 
 

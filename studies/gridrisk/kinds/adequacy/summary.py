@@ -6,10 +6,9 @@ import numpy as np
 import xarray as xr
 
 from gridrisk.errors import counted
-from gridrisk.queries.figures import STDERR
+from gridrisk.kinds.adequacy.scheme_summary import scheme_summary
 from gridrisk.report.summary import Summary, SummaryTable, figure, shown
 
-MODES = {"works": "Works", "fails": "Fails", "unbidden": "Acts unbidden"}
 _MOST_ROWS, _MOST_AREAS = 5, 12
 _FLOWS = {"dc": "DC flow", "transport": "Transport flow", "none": "Generation alone"}
 _NONE_SEEN = "No loss of load was seen. With 95 % confidence"
@@ -30,7 +29,7 @@ _CAUSES = {
 
 def summarise(result: xr.Dataset) -> Summary:
     if not result.lolh > 0:
-        return [_scope(result), _nothing_lost(result), *_schemes(result)]
+        return [_scope(result), _nothing_lost(result), *scheme_summary(result)]
     return [
         _scope(result),
         _indices(result),
@@ -38,7 +37,7 @@ def summarise(result: xr.Dataset) -> Summary:
         *_worst_buses(result),
         *_worst_limits(result),
         *_credit(result),
-        *_schemes(result),
+        *scheme_summary(result),
     ]
 
 
@@ -189,36 +188,3 @@ def _credit(result: xr.Dataset) -> Summary:
             rows=[row("elcc", "Load carried (ELCC)"), row("efc", "Equivalent firm capacity")],
         )
     ]
-
-
-def _schemes(result: xr.Dataset) -> Summary:
-    if "scheme" not in result.dims:
-        return []
-    told = (
-        f"If no scheme were needed, EUE would be {shown(result, 'eue_with_perfect_operator')} MWh. "
-        f"What they do and fail to do adds {shown(result, 'eue_added_by_schemes')}."
-    )
-    if "eue_without_schemes" in result:
-        told += (
-            f"\nIf every call failed, it would be {shown(result, 'eue_without_schemes')} MWh, "
-            f"so they save {shown(result, 'eue_saved_by_schemes')}."
-        )
-    modes = by_mode(result)
-    rows = [modes.isel(scheme=at) for at in range(result.sizes["scheme"])]
-    table = SummaryTable(
-        title="What each scheme does in a year",
-        headers=("Scheme", *MODES.values()),
-        rows=[(row.scheme.item(), *(shown(row, mode) for mode in MODES)) for row in rows],
-    )
-    return [told, table]
-
-
-def by_mode(result: xr.Dataset) -> xr.Dataset:
-    """`scheme_mode_frequency` as a variable for each mode, with its error."""
-    return xr.Dataset(
-        {
-            mode + ending: result[f"scheme_mode_frequency{ending}"].sel(mode=mode, drop=True)
-            for mode in MODES
-            for ending in ("", STDERR)
-        }
-    )

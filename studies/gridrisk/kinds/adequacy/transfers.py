@@ -10,7 +10,8 @@ from gridrisk.inputs.equipment import NoMatchError
 from gridrisk.inputs.grid import Grid
 from gridrisk.inputs.reading import Reading
 from gridrisk.inputs.supplied import Interface, Rates, SuppliedYear
-from gridrisk.kinds.adequacy.options import AdequacyOptions, InterfaceOptions
+from gridrisk.kinds.adequacy.equipment_options import InterfaceOptions
+from gridrisk.kinds.adequacy.options import AdequacyOptions
 from gridrisk.kinds.adequacy.source import live_bus
 from gridrisk.kinds.adequacy.timeline import Timeline
 from gridrisk_tasks.adequacy.grid import Limits, Links

@@ -21,7 +21,7 @@ YEARS = "years"
 
 
 def year_stage(inputs: AdequacyInputs) -> Stage:
-    years, runs = inputs.options.years, 4 if inputs.schemes else 1
+    years, runs = inputs.options.most_years, 4 if inputs.schemes else 1
     return Stage(
         name=YEARS,
         prepare=_prepare,

@@ -1,7 +1,8 @@
 """The composite kind: what generation and transmission together fail to deliver, by load level."""
 
 from gridrisk.kinds import Kind
-from gridrisk.kinds.composite.inputs import describe, load, warn
+from gridrisk.kinds.composite.inputs import describe, warn
+from gridrisk.kinds.composite.loading import load
 from gridrisk.kinds.composite.options import CompositeStudy
 from gridrisk.kinds.composite.plan import plan
 from gridrisk.kinds.composite.reduce import reduce

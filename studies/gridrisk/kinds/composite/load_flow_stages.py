@@ -25,7 +25,7 @@ def full_output_stage(inputs: CompositeInputs) -> Stage:
     network = inputs.network
     return Stage(
         name=FULL_OUTPUT,
-        prepare=_inputs_alone,
+        prepare=lambda inputs, _: inputs,
         compute=_solve_full_output,
         sizes={
             "area": len(network.area_names),
@@ -72,10 +72,6 @@ def factor_stages(inputs: CompositeInputs) -> tuple[Stage, ...]:
             (VIRTUAL_GENERATORS, _virtual_generators, len(inputs.loads)),
         )
     )
-
-
-def _inputs_alone(inputs: CompositeInputs, _: Gathered) -> CompositeInputs:
-    return inputs
 
 
 def gathered_full_output(raw: Gathered) -> FullOutput:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from gridrisk.kinds.composite.inputs import CompositeInputs
-from gridrisk.kinds.composite.labels import load_labels, status_words, unit_labels
+from gridrisk.kinds.composite.labels import load_labels, unit_labels
 from gridrisk.kinds.composite.load_flow_stages import (
     UNIT_OUTAGES,
     VIRTUAL_GENERATORS,
@@ -23,6 +23,7 @@ from gridrisk_tasks.composite.full_output import (
     sum_at_ends,
 )
 from gridrisk_tasks.composite.loading import entitlements, scalable_load_mva
+from gridrisk_tasks.status import status_words
 
 
 def full_output_case(inputs: CompositeInputs, raw: Gathered, area_share: Floats) -> dict[str, Any]:

@@ -10,9 +10,8 @@ import pandas as pd
 
 from gridrisk.kinds.composite.configuration_stage import parts
 from gridrisk.kinds.composite.inputs import CompositeInputs
-from gridrisk.kinds.composite.labels import status_words
 from gridrisk.kinds.composite.tally import FIGURES
-from gridrisk_tasks.status import Status
+from gridrisk_tasks.status import Status, status_words
 
 _WORST_LISTED = 1000
 _CASES_AT_ONCE = 2**18

@@ -3,8 +3,7 @@
 from collections.abc import Collection
 
 from gridrisk.kinds.composite.case_variables import FULL_OUTPUT_CASE
-from gridrisk.kinds.variables import NO_UNIT as ONE
-from gridrisk.kinds.variables import Variable, on, with_errors
+from gridrisk.kinds.variables import NO_UNIT, Variable, on, with_errors
 
 _PLACES = {"": ((), ""), "area_": (("area",), " in the area"), "bus_": (("bus",), " at the bus")}
 _CAUSES = {
@@ -33,12 +32,12 @@ INDICES = {
     **_by_place_and_cause(
         "",
         "load_level",
-        lolp=(ONE, "loss-of-load probability"),
+        lolp=(NO_UNIT, "loss-of-load probability"),
         eue=("MWh", "expected unserved energy in one hour"),
     ),
     **on(
         "load_level",
-        eue_ratio=(ONE, "transmission_eue over eue"),
+        eue_ratio=(NO_UNIT, "transmission_eue over eue"),
         lolf=("1/year", "frequency of loss of load from generation alone, at a steady load"),
         total_lolf=("1/year", "frequency of loss of load in all, at a steady load"),
         loss_duration_h=("h", "mean length of a loss of load from generation alone"),
@@ -48,32 +47,41 @@ INDICES = {
         "area",
         "load_level",
         area_load_mw=("MW", "the area's share of the load"),
-        area_eue_ratio=(ONE, "area_transmission_eue over area_eue"),
+        area_eue_ratio=(NO_UNIT, "area_transmission_eue over area_eue"),
     ),
     **on("area", area_minimum_transmission_eue=("MWh", "its part of minimum_transmission_eue")),
     **on(
         minimum_transmission_eue=("MWh", "transmission_eue at full load, were every factor 1"),
-        intact_probability=(ONE, "probability that no branch is out"),
-        all_units_up_probability=(ONE, "probability that no unit is out or derated"),
-        assessed_probability=(ONE, "probability of the configurations that the indices cover"),
-        separation_probability=(ONE, "probability of the configurations that split the grid"),
-        diverged_probability=(ONE, "probability of the configurations that have no load flow"),
-        untested_probability=(ONE, "probability of the configurations beyond the depth or floor"),
-        screened_probability=(ONE, "bound on the probability of overloads passed over as too rare"),
+        intact_probability=(NO_UNIT, "probability that no branch is out"),
+        all_units_up_probability=(NO_UNIT, "probability that no unit is out or derated"),
+        assessed_probability=(NO_UNIT, "probability of the configurations that the indices cover"),
+        separation_probability=(NO_UNIT, "probability of the configurations that split the grid"),
+        diverged_probability=(NO_UNIT, "probability of the configurations that have no load flow"),
+        untested_probability=(
+            NO_UNIT,
+            "probability of the configurations beyond the depth or floor",
+        ),
+        screened_probability=(
+            NO_UNIT,
+            "bound on the probability of overloads passed over as too rare",
+        ),
         screened_eue=("MWh", "bound on what the screened overloads add to any unserved energy"),
-        configurations=(ONE, "configurations that were examined"),
-        islanded_configurations=(ONE, "configurations that split the grid"),
-        diverged_configurations=(ONE, "configurations that have no load flow"),
-        unrelieved_probability=(ONE, "probability of an overload that no shedding can remove"),
-        log10_unit_states=(ONE, "number of unit states, as a power of ten"),
-        log10_branch_states=(ONE, "number of states of the branches, as a power of ten"),
+        configurations=(NO_UNIT, "configurations that were examined"),
+        islanded_configurations=(NO_UNIT, "configurations that split the grid"),
+        diverged_configurations=(NO_UNIT, "configurations that have no load flow"),
+        unrelieved_probability=(NO_UNIT, "probability of an overload that no shedding can remove"),
+        log10_unit_states=(NO_UNIT, "number of unit states, as a power of ten"),
+        log10_branch_states=(NO_UNIT, "number of states of the branches, as a power of ten"),
     ),
     **on(
         "outage_mw",
         outage_mw=("MW", "capacity on outage"),
-        outage_exceedance=(ONE, "probability that more is out, by the exact recursion"),
-        outage_exceedance_quadratic=(ONE, "probability that more is out, by piecewise quadratics"),
-        outage_exceedance_error=(ONE, "relative error of the piecewise quadratics"),
+        outage_exceedance=(NO_UNIT, "probability that more is out, by the exact recursion"),
+        outage_exceedance_quadratic=(
+            NO_UNIT,
+            "probability that more is out, by piecewise quadratics",
+        ),
+        outage_exceedance_error=(NO_UNIT, "relative error of the piecewise quadratics"),
     ),
     **on(exact_step_mw=("MW", "step of the exact recursion")),
 }
@@ -82,16 +90,16 @@ BLAME = {
     **on("branch", "load_level", branch_eue=("MWh", "the branch's part of transmission_eue")),
     **on(
         "branch",
-        overload_probability=(ONE, "probability of overload with all branches in"),
+        overload_probability=(NO_UNIT, "probability of overload with all branches in"),
         overload_frequency=("1/year", "frequency of overload with all branches in"),
         overload_duration_h=("h", "mean length of an overload with all branches in"),
         max_loading=("%", "loading in the worst unit state with all branches in"),
         max_flow_mw=("MW", "highest flow of any unit state with all branches in"),
         min_flow_mw=("MW", "lowest flow of any unit state with all branches in"),
         worst_loading=("%", "loading in the worst unit state of the worst configuration"),
-        worst_loading_configuration=(ONE, "the configuration of worst_loading"),
-        worst_factor=(ONE, "largest factor of a unit and load pair at worst_loading"),
-        factor_scale=(ONE, "scale on the dominant factors that makes them add up to the flow"),
+        worst_loading_configuration=(NO_UNIT, "the configuration of worst_loading"),
+        worst_factor=(NO_UNIT, "largest factor of a unit and load pair at worst_loading"),
+        factor_scale=(NO_UNIT, "scale on the dominant factors that makes them add up to the flow"),
     ),
     **on(factor_scaling=("%", "mean correction by factor_scale, weighted by flow")),
     **on(
@@ -101,62 +109,71 @@ BLAME = {
     ),
     **on(
         "configuration",
-        configuration=(ONE, "the branches and common-mode groups that are out"),
-        configuration_status=(ONE, "solved, islanded, or diverged if it has no load flow"),
-        configuration_probability=(ONE, "probability that just these branches are out"),
+        configuration=(NO_UNIT, "the branches and common-mode groups that are out"),
+        configuration_status=(NO_UNIT, "solved, islanded, or diverged if it has no load flow"),
+        configuration_probability=(NO_UNIT, "probability that just these branches are out"),
         configuration_shed_mw=("MW", "mean load that the network then loses at full load"),
         configuration_added_eue=("MWh", "its part at full load, less that of an intact network"),
         configuration_max_loading=("%", "worst loading of any branch and unit state"),
         configuration_branch=(
-            ONE,
+            NO_UNIT,
             "the branch whose shedding it raises most, if that is the main loss",
         ),
     ),
     **on(
         "pair",
-        pair_branch=(ONE, "the branch that is relieved"),
-        pair_unit=(ONE, "the unit that is cut"),
-        pair_load=(ONE, "the area or bus that is shed"),
+        pair_branch=(NO_UNIT, "the branch that is relieved"),
+        pair_unit=(NO_UNIT, "the unit that is cut"),
+        pair_load=(NO_UNIT, "the area or bus that is shed"),
         pair_eue=("MWh", "the pair's part of transmission_eue at full load"),
     ),
     **on(
         "overload",
-        overload_configuration=(ONE, "the configuration"),
-        overload_branch=(ONE, "the branch that overloads"),
-        overload_direction=(ONE, "1 from the from end, -1 toward it"),
+        overload_configuration=(NO_UNIT, "the configuration"),
+        overload_branch=(NO_UNIT, "the branch that overloads"),
+        overload_direction=(NO_UNIT, "1 from the from end, -1 toward it"),
         overload_full_output_loading=("%", "loading in that direction with every unit up"),
         overload_max_loading=("%", "highest loading in that direction"),
         overload_min_loading=("%", "lowest loading in that direction"),
-        overload_factor=(ONE, "largest factor of a unit and load pair"),
+        overload_factor=(NO_UNIT, "largest factor of a unit and load pair"),
         overload_conditional_probability=(
-            ONE,
+            NO_UNIT,
             "probability of the overload, given the configuration",
         ),
         overload_shed_mw=("MW", "mean shedding that it causes, given the configuration"),
     ),
     **on(
         "shed",
-        shed_overload=(ONE, "position along overload of what is relieved"),
-        shed_unit=(ONE, "the unit that is cut"),
-        shed_load=(ONE, "the area or bus that is shed"),
-        shed_factor=(ONE, "MW of relief for each MW shed"),
-        shed_probability=(ONE, "probability that the pair is called on, given the configuration"),
+        shed_overload=(NO_UNIT, "position along overload of what is relieved"),
+        shed_unit=(NO_UNIT, "the unit that is cut"),
+        shed_load=(NO_UNIT, "the area or bus that is shed"),
+        shed_factor=(NO_UNIT, "MW of relief for each MW shed"),
+        shed_probability=(
+            NO_UNIT,
+            "probability that the pair is called on, given the configuration",
+        ),
         shed_mean_mw=("MW", "mean shedding by the pair, given the configuration"),
         shed_max_mw=("MW", "most shedding by the pair"),
     ),
     **on(
         "branch",
-        main_unit=(ONE, "the unit that most causes max_loading"),
-        main_load=(ONE, "the area or bus that most causes max_loading"),
-        main_factor=(ONE, "MW of relief for each MW that main_unit and main_load are cut"),
+        main_unit=(NO_UNIT, "the unit that most causes max_loading"),
+        main_load=(NO_UNIT, "the area or bus that most causes max_loading"),
+        main_factor=(NO_UNIT, "MW of relief for each MW that main_unit and main_load are cut"),
     ),
 }
 
 OF_SOME_STUDIES = {
-    **on(samples=(ONE, "unit states sampled"), programs=(ONE, "linear programs solved in them")),
+    **on(
+        samples=(NO_UNIT, "unit states sampled"),
+        programs=(NO_UNIT, "linear programs solved in them"),
+    ),
     **on(
         "load_level",
-        check_transmission_lolp=(ONE, "transmission_lolp by the exact program on sampled states"),
+        check_transmission_lolp=(
+            NO_UNIT,
+            "transmission_lolp by the exact program on sampled states",
+        ),
         check_transmission_eue=("MWh", "transmission_eue by the exact program on sampled states"),
     ),
     **on(

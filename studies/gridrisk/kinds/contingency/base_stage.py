@@ -21,7 +21,7 @@ _OUTPUTS = {
 def base_stage(inputs: ContingencyInputs) -> Stage:
     return Stage(
         name=BASE_CASE,
-        prepare=_inputs_alone,
+        prepare=lambda inputs, _: inputs,
         compute=_solve,
         sizes={"unit": len(inputs.network.units), "bus": len(inputs.network.buses)},
         outputs=_OUTPUTS,
@@ -36,10 +36,6 @@ def gathered_assessor(inputs: ContingencyInputs, raw: Gathered) -> Assessor:
     solver = outage_solver(inputs.network, inputs.rules, gathered_base(raw))
     judged = SchemedSolver(solver, inputs.schemes) if inputs.schemes else solver
     return Assessor(judged, inputs.emergency, inputs.options.min_worsening)
-
-
-def _inputs_alone(inputs: ContingencyInputs, _: Gathered) -> ContingencyInputs:
-    return inputs
 
 
 def _solve(inputs: ContingencyInputs, _: Batch) -> dict[str, Any]:

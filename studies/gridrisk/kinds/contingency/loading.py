@@ -11,6 +11,7 @@ from gridrisk.inputs.schemes import load_schemes
 from gridrisk.kinds.contingency.inputs import INTACT, ContingencyInputs
 from gridrisk.kinds.contingency.limits import choose_limits
 from gridrisk.kinds.contingency.options import ContingencyOptions, ContingencyStudy
+from gridrisk.kinds.unused import note_unused
 from gridrisk_tasks.network.model import BusKind, Network
 from gridrisk_tasks.network.topology import island_of_bus
 
@@ -131,6 +132,5 @@ def _note_unused(options: ContingencyOptions, reading: Reading) -> None:
         (options.elements == "units", 'elements = "units"', ["open"]),
         (options.elements == "branches", 'elements = "branches"', ["trip"]),
     ):
-        given = [key for key in keys if getattr(options, key) != getattr(ContingencyOptions(), key)]
-        if applies and given:
-            reading.findings.notice(f"Not used with {reason}: {listed(given)}.")
+        if applies:
+            note_unused(options, reason, keys, reading)

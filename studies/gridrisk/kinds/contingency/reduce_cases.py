@@ -10,11 +10,10 @@ from gridrisk.kinds.contingency.inputs import INTACT, ContingencyInputs
 from gridrisk.kinds.contingency.outage_stage import OUTAGES, OUTCOMES
 from gridrisk.kinds.contingency.pair_stages import LISTED_PAIRS, listed_pairs
 from gridrisk_cluster.plan import Gathered
-from gridrisk_tasks.arrays import Floats, Texts
-from gridrisk_tasks.contingency.answers import joined
+from gridrisk_tasks.arrays import Floats, Texts, joined
 from gridrisk_tasks.contingency.limits import Breach, Violations
 from gridrisk_tasks.contingency.outages import Outages
-from gridrisk_tasks.status import Status
+from gridrisk_tasks.status import Status, status_words
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -55,11 +54,10 @@ def by_contingency(inputs: ContingencyInputs, cases: Cases) -> dict[str, Any]:
     # The last label, which -1 finds, is for a case that has no such branch or bus.
     branch, bus = np.append(inputs.network.branch_labels, ""), np.append(_bus_labels(inputs), "")
     unless_diverged = np.where(column["status"] == Status.DIVERGED, np.nan, 0)
-    words = {each.value: each.name.lower() for each in Status}
     return {
         "contingency": cases.label,
         "elements_out": cases.elements,
-        "status": np.array([words[each] for each in column["status"].tolist()], dtype=object),
+        "status": status_words(column["status"]),
         "probability": cases.probability,
         "max_loading": highest[Breach.OVERLOAD],
         "max_loading_branch": branch[at[Breach.OVERLOAD]],

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +15,7 @@ from gridrisk.kinds.outage_log.facts import Facts, Vocabulary, read_facts
 from gridrisk.kinds.outage_log.ledger import Ledger, Status
 from gridrisk.kinds.outage_log.options import LogFile, LogOptions
 from gridrisk.kinds.outage_log.times import Times, read_times
+from gridrisk_tasks.arrays import joined
 
 _NUMBERS = (*words.SECONDS_IN, "voltage_kv", "length_km", "length_mi")
 _MARK_SHOWN_BY = 20_000
@@ -41,8 +41,8 @@ def read_log(options: LogOptions, reading: Reading) -> Records | None:
     ledgers, times, facts = zip(*parts, strict=True)
     return Records(
         Ledger.of_all(list(ledgers)),
-        reduce(Times.joined, times),
-        reduce(Facts.joined, facts),
+        joined(times),
+        joined(facts),
         vocabulary.labels,
     )
 
