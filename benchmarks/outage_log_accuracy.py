@@ -3,8 +3,8 @@
 import numpy as np
 
 from benchmarks.accuracy import print_table
-from gridrisk_tasks.branching.borel_tanner import goodness_of_fit
 from gridrisk_tasks.branching.cascades import Cascades
+from gridrisk_tasks.branching.goodness import goodness_of_fit
 from gridrisk_tasks.branching.propagation import estimate_propagation
 from gridrisk_tasks.history.rates import Days, mean_duration, outage_rate, unavailability
 from gridrisk_tasks.history.regression import fit_to_length

@@ -15,6 +15,7 @@ from gridrisk_tasks.branching.galton_watson import (
     stage_propagation,
     well_seen_stages,
 )
+from gridrisk_tasks.branching.goodness import goodness_of_fit
 from gridrisk_tasks.branching.grouping import (
     cascades_by_gap,
     cascades_by_window,
@@ -108,7 +109,7 @@ def test_intervals_cover_and_the_test_of_fit_errs_as_often_as_stated(drawn_with)
         cascades = Cascades.of_stages(*tilted(random, 1000, 0.3, drawn_with)).merged()
         found = overall_propagation(cascades, random, 0.9, 300)
         covered += found.low <= 0.3 <= found.high
-        rejected += borel_tanner.goodness_of_fit(cascades).p_value < 0.1
+        rejected += goodness_of_fit(cascades).p_value < 0.1
     reach = 3 * np.sqrt(0.9 * 0.1 / trials)
     assert covered / trials == pytest.approx(0.9, abs=reach)
     assert rejected / trials == pytest.approx(0.1, abs=reach)
@@ -120,7 +121,7 @@ def test_growth_with_the_stage_is_found_and_fails_the_test_of_fit():
     found = estimate_propagation(cascades, random, 0.999, 2000)
     for own, true in zip(found.by_stage, [0.15, 0.4, 0.7, 0.7], strict=False):
         assert own.low < true < own.high
-    assert found.growth.low > 0 and borel_tanner.goodness_of_fit(cascades).p_value < 1e-6
+    assert found.growth.low > 0 and goodness_of_fit(cascades).p_value < 1e-6
     fitted = stage_propagation(cascades, well_seen_stages(cascades))
     assert fitted[:3] == pytest.approx([0.15, 0.4, 0.7], abs=0.04) and fitted[-1] < 1
 
@@ -147,7 +148,7 @@ def test_exact_probabilities_have_no_error():
     exact = replace(cascades, weight_squared=np.zeros(2))
     found = overall_propagation(exact, np.random.default_rng(1), 0.95, 200)
     assert found == pytest.approx((1 / 3, 0, 1 / 3, 1 / 3))
-    assert np.isnan(borel_tanner.goodness_of_fit(exact).p_value)
+    assert np.isnan(goodness_of_fit(exact).p_value)
 
 
 def test_the_gap_rule_at_its_edge():

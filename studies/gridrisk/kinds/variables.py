@@ -36,6 +36,12 @@ def with_errors(
     return described
 
 
+def dataset_of(catalogue: Mapping[str, Variable], values: Mapping[str, Any]) -> xr.Dataset:
+    """Of those variables that were computed, with their errors, in the catalogue's order."""
+    computed = {name: each for name, each in catalogue.items() if name in values}
+    return build_dataset(with_errors(computed, values), values)
+
+
 def build_dataset(catalogue: Mapping[str, Variable], values: Mapping[str, Any]) -> xr.Dataset:
     """A variable that is named as its dimension becomes the coordinate."""
     if odd := catalogue.keys() ^ values.keys():

@@ -44,12 +44,13 @@ class GaltonWatson:
         return np.array([exactly[sizes], np.cumsum(exactly[::-1])[::-1][sizes]])
 
     def chance_of_more(self, size: int) -> float:
-        """That a cascade passes `size`, with no simulation. Under `LEAST_CHANCE`, it is 0.
+        return float(self.chances_of_more(size)[-1])
+
+    def chances_of_more(self, size: int) -> Floats:
+        """That a cascade passes 0, 1 and so on to `size`. Under `LEAST_CHANCE`, it is 0.
 
         The sizes' generating function is built back from the last stage, and inverted on a circle.
         """
-        if self.saturation is not None and self.saturation <= size:
-            return 0.0
         points = 4 * (size + 1)
         z = np.exp((np.log(_ALIASED) + 2j * np.pi * np.arange(points // 2 + 1)) / points)
         *early, last = self.propagation
@@ -59,18 +60,17 @@ class GaltonWatson:
         initials = np.flatnonzero(self.initial_probability)
         of_all = sum(self.initial_probability[each] * of_one**each for each in initials)
         tails = np.fft.irfft(np.conj((1 - of_all) / (1 - z)), points)
-        chance = float(tails[size] / _ALIASED ** (size / points))
-        return min(chance, 1.0) if chance >= LEAST_CHANCE else 0.0
+        chance = tails[: size + 1] / _ALIASED ** (np.arange(size + 1) / points)
+        chance[self.saturation or size + 1 :] = 0
+        return np.where(chance >= LEAST_CHANCE, chance.clip(max=1), 0.0)
 
 
 def well_seen_stages(cascades: Cascades) -> int:
     """How many stages, from the first, have enough cascades going on to be told apart."""
     for stage in range(MOST_STAGES - 1):
         went_on = cascades.stages > stage + 1
-        if (
-            effective_count(cascades.weight[went_on], cascades.weight_squared[went_on])
-            < _ENOUGH_CASCADES
-        ):
+        seen = effective_count(cascades.weight[went_on], cascades.weight_squared[went_on])
+        if seen < _ENOUGH_CASCADES:
             break
     return stage
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gridrisk_tasks.arrays import Floats
+from gridrisk_tasks.network.outage_data import HOURS_PER_YEAR
 from gridrisk_tasks.protection.records import FIGURES
-from gridrisk_tasks.protection.scheme import HOURS_A_YEAR, Scheme
+from gridrisk_tasks.protection.scheme import Scheme
 from gridrisk_tasks.protection.simulation import Sums
 
 _ROUNDING = 1e-12
@@ -40,7 +41,7 @@ def sum_of(*figures: str, **weighted: float) -> Floats:
 def shortfalls(sums: Sums, scheme: Scheme) -> dict[str, Ratio]:
     """What each ratio lacks of 1, and the unavailability as it is."""
     found = {name: ratio(sums, *(sum_of(*s) for s in sides)) for name, sides in SHORTFALLS.items()}
-    return found | {"unavailability": yearly(sums, scheme, sum_of(outage_h=1 / HOURS_A_YEAR))}
+    return found | {"unavailability": yearly(sums, scheme, sum_of(outage_h=1 / HOURS_PER_YEAR))}
 
 
 def ratio(sums: Sums, top: Floats, bottom: Floats) -> Ratio:

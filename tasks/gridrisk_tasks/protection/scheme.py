@@ -13,7 +13,6 @@ from gridrisk_tasks.protection.processes import NEVER, Process
 
 Mode = Literal["knocked_down", "fails_to_open", "fails_to_close", "false_opening", "false_closing"]
 MODES: tuple[Mode, ...] = get_args(Mode)
-HOURS_A_YEAR = 8760.0
 
 STRUCTURES = (
     *("opening", "manual_opening", "closing"),

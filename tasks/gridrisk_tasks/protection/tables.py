@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from gridrisk_tasks.network.outage_data import HOURS_PER_YEAR
 from gridrisk_tasks.protection.distributions import Distribution
 from gridrisk_tasks.protection.processes import Process, set_clock
 from gridrisk_tasks.protection.records import EVENT, MOST_STRUCTURES, ZONE
-from gridrisk_tasks.protection.scheme import HOURS_A_YEAR, MANUAL_OPENING, MODES, Scheme, Search
+from gridrisk_tasks.protection.scheme import MANUAL_OPENING, MODES, Scheme, Search
 from gridrisk_tasks.protection.structures import effects, structure_names, structure_nodes
 
 _LARGEST_WORD = 2**64 - 1
@@ -104,7 +105,7 @@ def _add_sources(zone: Any, scheme: Scheme) -> None:
         zone["quiet_up_to"][at] = int(quiet * _LARGEST_WORD)
         if hours:
             family, scale_h, shape = hours.record()
-            source["lasts"] = family, scale_h / HOURS_A_YEAR, shape
+            source["lasts"] = family, scale_h / HOURS_PER_YEAR, shape
         for field, value in fields.items():
             source[field] = value
 
@@ -112,7 +113,7 @@ def _add_sources(zone: Any, scheme: Scheme) -> None:
         first = len(searches)
         for check in scheme.self_checks:
             if (search := check.finds.get(at)) and search.effectiveness:
-                interval, key = check.interval_h / HOURS_A_YEAR, name_key(f"check {check.name}")
+                interval, key = check.interval_h / HOURS_PER_YEAR, name_key(f"check {check.name}")
                 searches.append((search.effectiveness, search.coverage, interval, key, False))
         own = {"component": failure.component, "mode": MODES.index(failure.mode)}
         name = f"failure {scheme.logic.events[failure.component]}:{failure.mode}"

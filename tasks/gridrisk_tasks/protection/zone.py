@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from gridrisk_tasks.compiled import inlined_kernel, nested_kernel, pasted_kernel
+from gridrisk_tasks.network.outage_data import HOURS_PER_YEAR
 from gridrisk_tasks.protection.agenda import Index, Signed
 from gridrisk_tasks.protection.calls import blame, expose, has_failed
 from gridrisk_tasks.protection.records import (
@@ -20,7 +21,6 @@ from gridrisk_tasks.protection.scheme import (
     FALSE_CLOSING,
     FALSE_OPENING,
     FALSE_TRIP_PATH,
-    HOURS_A_YEAR,
 )
 
 
@@ -78,6 +78,6 @@ def end_outage(zone: Any, periods: Any, last: Index) -> None:
     zone.back_at, zone.must_close = math.inf, False
     while last > since * zone.periods_per_year:
         begins = min(last / zone.periods_per_year, until)
-        periods[last].counts[OUTAGE_H] += (until - begins) * HOURS_A_YEAR
+        periods[last].counts[OUTAGE_H] += (until - begins) * HOURS_PER_YEAR
         until, last = begins, Index(last - 1)
-    periods[last].counts[OUTAGE_H] += max(until - since, 0.0) * HOURS_A_YEAR
+    periods[last].counts[OUTAGE_H] += max(until - since, 0.0) * HOURS_PER_YEAR

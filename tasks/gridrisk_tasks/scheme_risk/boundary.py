@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from scipy.special import expit
 
 from gridrisk_tasks.arrays import Floats
 
@@ -70,4 +71,4 @@ def fit_gauge(terms: Floats, reading: Floats) -> Floats:
 
 
 def chances(log_odds: Floats) -> Floats:
-    return 1 / (1 + np.exp(-log_odds.clip(-30, 30)))
+    return expit(log_odds.clip(-30, 30))

@@ -109,8 +109,3 @@ def learn_guide(
         worth=np.array(worth),
         pool=int(np.clip(3 / rarest, _LEAST_POOL, _MOST_POOL)),
     )
-
-
-def effective_samples(weight: Floats) -> float:
-    """Kish's: how many plain samples are as good for a figure that the sampling did not aim at."""
-    return float(weight.sum() ** 2 / (weight @ weight))

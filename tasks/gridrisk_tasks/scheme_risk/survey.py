@@ -61,10 +61,8 @@ def _nearest(situation: Situation, states: Sequence[GridState]) -> list[float]:
 
 def _sensitivities(situation: Situation, scheme: int) -> list[float]:
     """By scheme: how far its trigger moves when this one acts on the grid before any event."""
-    schemes, trial = (
-        situation.setting.schemes,
-        Trial(situation, len(situation.setting.outages) + scheme),
-    )
+    schemes = situation.setting.schemes
+    trial = Trial(situation, len(situation.setting.outages) + scheme)
     run = trial.run(changed((FAILS,) * len(schemes), scheme, UNBIDDEN))
     acted = next((each for each in run.states if each.events), run.states[0])
     after = provider_of(situation.start.grid, acted)
@@ -108,11 +106,9 @@ def risk_targets(
     found: Mapping[str, Floats], frequency: Floats, schemes: Sequence[Scheme]
 ) -> list[list[Target]]:
     """Insecurity without and with the schemes, their calls, and one's call after another's."""
-    arming, trigger, group = (
-        found["arming"].T,
-        found["trigger"].T,
-        groups_of(linked(schemes, found)),
-    )
+    arming = found["arming"].T
+    trigger = found["trigger"].T
+    group = groups_of(linked(schemes, found))
     return [
         plain_targets(found, frequency)[0],
         [

@@ -1,6 +1,6 @@
 """Schemes in the cascade simulator: one control, and one agent, for all of them."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from math import inf, nan
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
@@ -69,11 +69,9 @@ class Schemes:
     def __reduce__(self) -> tuple[Any, ...]:
         return Schemes, (self.definitions,)
 
-    def control(
-        self, forced: Mapping[int, Mode] | None = None, without: Collection[int] = ()
-    ) -> "SchemeControl":
+    def control(self, forced: Mapping[int, Mode] | None = None) -> "SchemeControl":
         """For one cascade. The mode of a scheme that is not `forced` is drawn."""
-        return SchemeControl(self, forced or {}, without)
+        return SchemeControl(self, forced or {})
 
     def armed(self, grid: GridState) -> list[bool]:
         """By scheme, in a grid before its event."""
@@ -100,16 +98,12 @@ class Schemes:
 class SchemeControl:
     """Give it to `Simulator.run` as a control. Afterwards `conduct` tells what each scheme did."""
 
-    def __init__(
-        self, schemes: Schemes, forced: Mapping[int, Mode], without: Collection[int]
-    ) -> None:
-        self._schemes, self._forced, self._without = schemes, forced, without
+    def __init__(self, schemes: Schemes, forced: Mapping[int, Mode]) -> None:
+        self._schemes, self._forced = schemes, forced
         self.conduct: list[Conduct] = []
 
     def __call__(self, grid: GridState, chance: Chance) -> "SchemeControl | None":
         schemes, forced, is_armed = self._schemes, self._forced, self._schemes.armed(grid)
-        if self._without:
-            is_armed = [own and at not in self._without for at, own in enumerate(is_armed)]
         self.conduct = [_IDLE[own] for own in is_armed]
         if not (armed := [at for at, own in enumerate(is_armed) if own]):
             return None

@@ -8,7 +8,7 @@ from gridrisk.kinds.cascade.reduce import reduce
 from gridrisk.kinds.cascade.report import report
 from gridrisk.kinds.cascade.stages import plan
 from gridrisk.kinds.cascade.summary import summarise
-from gridrisk.kinds.cascade.variables import CATALOGUE
+from gridrisk.kinds.cascade.variables import VARIABLES
 
 KIND = Kind(
     options=CascadeStudy,
@@ -19,5 +19,5 @@ KIND = Kind(
     summarise=summarise,
     warn=warn,
     report=report,
-    variables=CATALOGUE,
+    variables=VARIABLES,
 )

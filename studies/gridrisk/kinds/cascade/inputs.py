@@ -1,12 +1,11 @@
 """Everything that a cascade study's stages need."""
 
-from dataclasses import dataclass, replace
-
-import numpy as np
+from dataclasses import dataclass
 
 from gridrisk.errors import counted
-from gridrisk.inputs.plausibility import network_warnings
 from gridrisk.kinds.cascade.options import CascadeOptions
+from gridrisk.kinds.simulator.assumptions import describe_rules
+from gridrisk.kinds.simulator.model import dispatch_warnings
 from gridrisk_tasks.arrays import Floats, Texts
 from gridrisk_tasks.cascades.dispatch import Dispatcher
 from gridrisk_tasks.cascades.model import CascadeModel
@@ -62,14 +61,8 @@ class CascadeInputs:
 
 def warn(inputs: CascadeInputs) -> list[str]:
     """Of the dispatch at the highest load."""
-    network = inputs.model.network
-    point = Dispatcher(network, is_ac=False).at(float(inputs.space.load_scale[-1]))
-    scaled = replace(
-        network,
-        buses=replace(network.buses, load_mw=point.load_mw),
-        units=replace(network.units, output_mw=point.output_mw),
-    )
-    return list(network_warnings(scaled, inputs.model.rating_mva))
+    dispatcher = Dispatcher(inputs.model.network, is_ac=False)
+    return dispatch_warnings(inputs.model, dispatcher.at(float(inputs.space.load_scale[-1])))
 
 
 def describe(inputs: CascadeInputs) -> list[str]:
@@ -88,47 +81,11 @@ def describe(inputs: CascadeInputs) -> list[str]:
         f"{counted(len(network.buses), 'bus')}, {counted(len(network.branches), 'branch')}, "
         f"{counted(len(network.units), 'unit')}.",
         f"{events}, at {counted(len(space.load_scale), 'load level')}.",
-        *describe_rules(inputs),
+        *assumptions(inputs),
         f"{work}.",
     ]
 
 
-def describe_rules(inputs: CascadeInputs) -> list[str]:
-    """What the simulator was told to assume, in sentences."""
-    options, model = inputs.options, inputs.model
-    flow = "DC flow."
-    if options.flow == "ac":
-        collapse = "sheds load until it has" if options.collapse == "shed" else "is blacked out"
-        flow = (
-            f"AC flow, {'with' if options.reactive_limits else 'no'} reactive limits. An island "
-            f"with no load flow above {options.collapse_voltage_pu:g} pu {collapse}"
-            f"{' one' * (options.collapse == 'shed')}."
-        )
-    overloads = f"Overloads trip {options.trip_order.replace('-', ' ')}, "
-    overloads += (
-        f"with a chance that rises from {options.trip_loading:g} % of the rating to "
-        f"{options.certain_trip_loading:g} %."
-        if options.certain_trip_loading
-        else f"above {options.trip_loading:g} % of the rating."
-    )
-    hidden = _span(model.hidden_probability)
-    stuck = _span(np.array([group.stuck_probability for group in model.groups]))
-    operator = "Nobody redispatches."
-    if options.redispatch:
-        early = options.early_redispatch_probability
-        operator = "The operator relieves the overloads that are left"
-        operator += f", and acts before they trip with probability {early:g}." if early else "."
-    governors = "up to their capacity"
-    if options.governor_range < 1:
-        governors = f"by at most {100 * options.governor_range:g} % of their capacity"
-    return [
-        f"{flow} {overloads}",
-        f"The probability of a hidden failure is {hidden}, and of a stuck breaker {stuck}.",
-        f"Governors raise units {governors}. {operator}",
-        *([f"The grid has {counted(len(inputs.schemes), 'scheme')}."] if inputs.schemes else []),
-    ]
-
-
-def _span(values: Floats) -> str:
-    least, most = (values.min(), values.max()) if len(values) else (0, 0)
-    return f"{least:g}" if least == most else f"{least:g} to {most:g}"
+def assumptions(inputs: CascadeInputs) -> list[str]:
+    schemes = [f"The grid has {counted(len(inputs.schemes), 'scheme')}."] if inputs.schemes else []
+    return [*describe_rules(inputs.options, inputs.model), *schemes]

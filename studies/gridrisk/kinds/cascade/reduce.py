@@ -8,14 +8,15 @@ import numpy as np
 import xarray as xr
 
 from gridrisk.errors import counted
-from gridrisk.kinds.cascade.inputs import CascadeInputs, describe_rules
+from gridrisk.kinds.cascade.inputs import CascadeInputs, assumptions
 from gridrisk.kinds.cascade.schemes import scheme_values
 from gridrisk.kinds.cascade.stages import CASCADES, HEADLINE, worst_outcomes
-from gridrisk.kinds.cascade.variables import CATALOGUE
+from gridrisk.kinds.cascade.variables import VARIABLES
 from gridrisk.kinds.spread import spread_values
-from gridrisk.kinds.variables import build_dataset, with_errors
+from gridrisk.kinds.variables import dataset_of
 from gridrisk.queries.figures import BY_BATCH, STDERR
 from gridrisk_cluster.plan import Gathered, StageOutputs
+from gridrisk_tasks.arrays import sum_by
 from gridrisk_tasks.branching.cascades import Cascades
 from gridrisk_tasks.cascades.sampler import PLAIN_SHARE
 from gridrisk_tasks.cascades.tally import OUTCOME, Cells, yearly
@@ -59,12 +60,14 @@ def reduce(inputs: CascadeInputs, raw: Gathered) -> xr.Dataset:
     if not values["loss_samples"] and inputs.repeats != 1:
         values["loss_frequency_bound"] = _bound(inputs, samples)
     notices = list(_notices(inputs, values))
-    described = with_errors({n: each for n, each in CATALOGUE.items() if n in values}, values)
-    return build_dataset(described, {name: values[name] for name in described}).assign_attrs(
+    indices = {
+        name: each for name, each in values.items() if name.removesuffix(STDERR) in VARIABLES
+    }
+    return dataset_of(VARIABLES, indices).assign_attrs(
         flow=inputs.options.flow,
         method=inputs.options.method,
         outage_depth=inputs.options.depth,
-        rules=describe_rules(inputs),
+        rules=assumptions(inputs),
         notices=notices,
         headline=[{"variable": name, "at": {}} for name in HEADLINE],
     )
@@ -119,7 +122,12 @@ def _spread(inputs: CascadeInputs, stage: StageOutputs, samples: int) -> dict[st
         return {}
     squared = cascades.weight_squared / samples**2 * (inputs.repeats != 1)
     yearly_cascades = replace(cascades, weight=cascades.weight / samples, weight_squared=squared)
-    return spread_values(yearly_cascades, inputs.seed)
+    values = spread_values(yearly_cascades, inputs.seed)
+    if inputs.repeats != 1:
+        squares = cascades.outages**2 * cascades.weight_squared[cascades.entry]
+        sums = np.array([cascades.stage_outages, sum_by(cascades.stage, squares, 0)])
+        values["stage_outages" + STDERR] = yearly(sums, samples, None)[1][values["stage"]]
+    return values
 
 
 def _bound(inputs: CascadeInputs, samples: int) -> float:

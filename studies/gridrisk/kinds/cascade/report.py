@@ -29,7 +29,7 @@ _SYSTEM = {
 _SIZES = {
     "lost_load_mw": "At least",
     "exceedance_frequency": "Frequency",
-    "exceedance_probability": "Chance for each event",
+    "exceedance_probability": "Probability for each event",
     "exceedance_risk": "Risk",
 }
 _INITIATORS = {

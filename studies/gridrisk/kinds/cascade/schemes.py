@@ -6,19 +6,15 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from gridrisk.kinds.cascade.initiators import Initiator
+from gridrisk.kinds.simulator.initiators import Initiator
 from gridrisk.kinds.variables import NO_UNIT, on
 from gridrisk.report.content import Table, has, tabulate
 from gridrisk.report.summary import SummaryTable, figure, shown
-from gridrisk_tasks.cascades.events import Event
 from gridrisk_tasks.cascades.model import Outage
-from gridrisk_tasks.schemes.control import Conduct
 from gridrisk_tasks.schemes.definition import Mode, Scheme
 from gridrisk_tasks.schemes.expressions import FALSE
 from gridrisk_tasks.schemes.figures import ARMING, BY_MODE, armed_probability
 
-CALL, ACT = "call", "act"
-"""In a replay, the actions of a call that has no effect yet, and of a scheme that acts."""
 SCHEME_VARIABLES = {
     **on(
         "scheme",
@@ -50,13 +46,6 @@ _MODES = {
     "scheme_mode_frequency": "Frequency",
     "scheme_mode_risk": "Risk",
 }
-_ANSWERS = {Mode.FAILS: "is called, and fails", Mode.LATE: "is called, but is late"}
-_ACTS = {
-    Mode.WORKS: "is called, and acts",
-    Mode.PARTIAL: "is called, and acts in part",
-    Mode.LATE: "acts, late",
-    Mode.UNBIDDEN: "acts unbidden",
-}
 
 
 def unbidden_initiators(schemes: Sequence[Scheme]) -> dict[int, Initiator]:
@@ -79,26 +68,6 @@ def scheme_values(found: dict[str, np.ndarray]) -> dict[str, Any]:
     return {name: found[name].reshape(2, -1, len(Mode)) for name in BY_MODE} | {
         "scheme_armed_probability": armed_probability(*(found[name] for name in ARMING))
     }
-
-
-def with_conduct(
-    chain: Sequence[Event], schemes: Sequence[Scheme], conduct: Sequence[Conduct]
-) -> list[Event]:
-    """The chain, with an event for each answer of a scheme. Its `detail` is a whole sentence."""
-    notes = []
-    for scheme, own in zip(schemes, conduct, strict=True):
-        if own.mode in _ANSWERS:
-            notes.append((own.called_after, own.called_s, scheme, CALL, _ANSWERS[own.mode]))
-        if own.mode in _ACTS:
-            notes.append((own.acted_after, own.acted_s, scheme, ACT, _ACTS[own.mode]))
-    told = list(chain)
-    notes.sort(key=lambda note: note[:2])
-    for after, time_s, scheme, action, words in reversed(notes):
-        # It belongs to the stage of whatever happens next.
-        stage = chain[after].stage if chain[after:] else chain[-1].stage + 1 if chain else 0
-        sentence = f"Scheme {scheme.name} {words}, at {time_s:g} s"
-        told.insert(after, Event(stage, time_s, action, scheme.cause, 0, time_s, sentence))
-    return told
 
 
 def scheme_summary(result: xr.Dataset) -> list[SummaryTable]:

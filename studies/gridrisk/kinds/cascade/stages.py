@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from gridrisk.kinds.cascade.inputs import CascadeInputs
+from gridrisk.kinds.simulator.model import rough_run_s
 from gridrisk.kinds.spread import CASCADE_ROWS
 from gridrisk_cluster.errors import HopelessError
 from gridrisk_cluster.plan import Array, Batch, Gathered, Precision, Stage
@@ -132,10 +133,7 @@ def _cascade_stage(inputs: CascadeInputs) -> Stage:
 
 
 def _samples_in_time(inputs: CascadeInputs) -> int:
-    """Roughly. It only sizes batches."""
-    buses, options = len(inputs.model.network.buses), inputs.options
-    seconds = 0.05 + 2e-4 * buses if options.flow == "ac" else 3e-4 + 2e-7 * buses
-    seconds *= 1 + 3 * options.redispatch
+    seconds = rough_run_s(inputs.model) * (1 + 3 * inputs.options.redispatch)
     return max(int(_SECONDS_A_BATCH / seconds), 1)
 
 

@@ -53,7 +53,7 @@ def scope(result: xr.Dataset) -> Iterator[str]:
     yield " ".join(result.attrs["rules"])
     allowed = "At most one other outage" if result.attrs["outage_depth"] == 2 else "No other outage"
     yield (
-        f"{allowed} is taken to be under way at the time. The chance of more is "
+        f"{allowed} is taken to be under way at the time. The probability of more is "
         f"{figure(float(result.untested_probability))}."
     )
 

@@ -5,7 +5,7 @@ from gridrisk.kinds.spread import SPREAD_VARIABLES
 from gridrisk.kinds.variables import NO_UNIT, on
 
 RISK, YEARLY = "MW/year", "1/year"
-CATALOGUE = {
+VARIABLES = {
     **on(
         risk=(RISK, "load lost in a year, summed over all cascades"),
         expected_lost_load_mw=("MW", "mean load lost for each initiating event"),

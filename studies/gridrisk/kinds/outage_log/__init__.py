@@ -7,7 +7,7 @@ from gridrisk.kinds.outage_log.plan import plan
 from gridrisk.kinds.outage_log.reduce import reduce
 from gridrisk.kinds.outage_log.report import report
 from gridrisk.kinds.outage_log.summary import summarise
-from gridrisk.kinds.outage_log.variables import CATALOGUE
+from gridrisk.kinds.outage_log.variables import VARIABLES
 
 KIND = Kind(
     options=OutageLogStudy,
@@ -17,5 +17,5 @@ KIND = Kind(
     reduce=reduce,
     summarise=summarise,
     report=report,
-    variables=CATALOGUE,
+    variables=VARIABLES,
 )

@@ -155,11 +155,9 @@ def match_elements(
 
 def _described(catalogue: Catalogue, records: Records, element: Ints) -> Elements:
     """What the list and the network do not say of an element, its last row in the log may."""
-    own, facts, labels = (
-        catalogue.elements,
-        records.facts,
-        np.array(catalogue.labels(), dtype=object),
-    )
+    own = catalogue.elements
+    facts = records.facts
+    labels = np.array(catalogue.labels(), dtype=object)
 
     def from_log(values: np.ndarray, wanted: Flags, what: str) -> np.ndarray:
         rows = np.flatnonzero(records.ledger.is_used & (values > 0))

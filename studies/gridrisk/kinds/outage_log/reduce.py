@@ -13,8 +13,8 @@ from gridrisk.kinds.outage_log.plan import SIMULATION
 from gridrisk.kinds.outage_log.reduce_branches import branch_values
 from gridrisk.kinds.outage_log.reduce_cascades import cascade_values
 from gridrisk.kinds.outage_log.reduce_rates import rate_values
-from gridrisk.kinds.outage_log.variables import CATALOGUE
-from gridrisk.kinds.variables import build_dataset, with_errors
+from gridrisk.kinds.outage_log.variables import VARIABLES
+from gridrisk.kinds.variables import dataset_of
 from gridrisk_cluster.plan import Gathered
 
 _TELLING_COINCIDENCE = 0.2
@@ -40,9 +40,8 @@ def reduce(inputs: LogInputs, raw: Gathered) -> xr.Dataset:
     else:
         values |= cascade_values(inputs, grouped, raw[SIMULATION]["counts"])
         notices.extend(_cautions(inputs, values))
-    described = {name: each for name, each in CATALOGUE.items() if name in values}
     forced = {"outage_class": "forced"}
-    return build_dataset(with_errors(described, values), values).assign_attrs(
+    return dataset_of(VARIABLES, values).assign_attrs(
         first_day=day_text(inputs.period.first_day),
         last_day=day_text(inputs.period.last_day),
         names_elements=inputs.is_named,

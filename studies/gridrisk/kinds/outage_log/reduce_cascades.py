@@ -7,7 +7,8 @@ import numpy as np
 from gridrisk.kinds.outage_log.grouping import Grouped
 from gridrisk.kinds.outage_log.inputs import LogInputs
 from gridrisk.kinds.outage_log.plan import process
-from gridrisk.kinds.spread.reduce import Simulated, interval_values, spread_values
+from gridrisk.kinds.spread.models import Simulated
+from gridrisk.kinds.spread.reduce import interval_values, spread_values
 from gridrisk_tasks.arrays import Ints, sum_by
 from gridrisk_tasks.branching.grouping import coincidence_probability
 from gridrisk_tasks.branching.propagation import overall_propagation

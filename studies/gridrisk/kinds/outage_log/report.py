@@ -40,10 +40,8 @@ def _answer(result: xr.Dataset) -> Iterator[str]:
     if not result.outages > 0:
         yield summary.scope(result)
         return
-    at, who = (
-        result.sel({CLASS: "forced"}),
-        "An element" if result.attrs["names_elements"] else "The log",
-    )
+    at = result.sel({CLASS: "forced"})
+    who = "An element" if result.attrs["names_elements"] else "The log"
     lasts = f" They last {shown(at, 'mean_duration_h')} hours on average." * has(
         at, "mean_duration_h"
     )

@@ -133,10 +133,8 @@ def grouping(result: xr.Dataset) -> str:
 def recurrence(result: xr.Dataset) -> Iterator[str]:
     if not has(result, "cascade_frequency") or misses_the_tail(result):
         return
-    chance, per_year = (
-        float(result.galton_watson_larger_probability),
-        float(result.cascade_frequency),
-    )
+    chance = float(result.galton_watson_larger_probability)
+    per_year = float(result.cascade_frequency)
     if chance > 0:
         yield (
             f"At {figure(per_year)} cascades a year, Galton-Watson expects one of more than "

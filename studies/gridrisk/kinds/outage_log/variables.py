@@ -38,7 +38,7 @@ def _of_division(dim: str) -> dict[str, Variable]:
     }
 
 
-CATALOGUE = {
+VARIABLES = {
     **on(
         outages=(NO_UNIT, "forced outages that started in the period"),
         cascades=(NO_UNIT, "cascades, those of one outage included"),

@@ -7,7 +7,7 @@ from gridrisk.kinds.protection.plan import plan
 from gridrisk.kinds.protection.reduce import reduce
 from gridrisk.kinds.protection.report import report
 from gridrisk.kinds.protection.summary import summarise
-from gridrisk.kinds.protection.variables import CATALOGUE
+from gridrisk.kinds.protection.variables import VARIABLES
 
 KIND = Kind(
     options=ProtectionStudy,
@@ -17,5 +17,5 @@ KIND = Kind(
     reduce=reduce,
     summarise=summarise,
     report=report,
-    variables=CATALOGUE,
+    variables=VARIABLES,
 )

@@ -9,8 +9,8 @@ from gridrisk.kinds.protection.inputs import ProtectionInputs, is_priced
 from gridrisk.kinds.protection.plan import RUNS
 from gridrisk.kinds.protection.rarities import indices, unseen_costs, unsure_at_zero
 from gridrisk.kinds.protection.target import CHOICE, judge
-from gridrisk.kinds.protection.variables import CATALOGUE, OVERALL
-from gridrisk.kinds.variables import build_dataset, with_errors
+from gridrisk.kinds.protection.variables import OVERALL, VARIABLES
+from gridrisk.kinds.variables import dataset_of
 from gridrisk.queries.figures import BY_BATCH, STDERR
 from gridrisk.report.logic_tree import logic_variable
 from gridrisk_cluster.plan import Gathered
@@ -63,14 +63,13 @@ def reduce(inputs: ProtectionInputs, raw: Gathered) -> xr.Dataset:
     }
     for name, (value, error, by_group) in ratios.items():
         for own, at in ((name, slice(-1)), (OVERALL + name, -1)):
-            if own in CATALOGUE:
+            if own in VARIABLES:
                 values |= {own: value[at], own + STDERR: error[at]}
-            if own + BY_BATCH in CATALOGUE:
+            if own + BY_BATCH in VARIABLES:
                 values[own + BY_BATCH] = by_group[at]
     if options.target:
         values |= judge(options.target, values, bounds)
-    described = {name: each for name, each in CATALOGUE.items() if name in values}
-    result = build_dataset(with_errors(described, values), values)
+    result = dataset_of(VARIABLES, values)
     result["logic"] = logic_variable(scheme.logic)
     targeted = [
         name for name in (options.target.limits() if options.target else ()) if name not in INDICES

@@ -7,6 +7,7 @@ import numpy as np
 
 from gridrisk.errors import InputError, listed
 from gridrisk.kinds.protection.options import ProcessOptions, ProtectionOptions
+from gridrisk_tasks.network.outage_data import HOURS_PER_YEAR
 from gridrisk_tasks.protection.distributions import WIDEST_SPREAD, Distribution
 from gridrisk_tasks.protection.processes import (
     CLOCK,
@@ -16,7 +17,6 @@ from gridrisk_tasks.protection.processes import (
     rough_count,
     set_clock,
 )
-from gridrisk_tasks.protection.scheme import HOURS_A_YEAR
 
 PROCESS_KEYS = tuple(ProcessOptions.model_fields)
 MOST_EVENTS = 1_000_000
@@ -59,9 +59,9 @@ def read_process(keys: Mapping[str, Any], who: str, years: float) -> Process:
 
 def _rate_per_year(keys: Mapping[str, Any]) -> float:
     if "rate_per_h" in keys:
-        return keys["rate_per_h"] * HOURS_A_YEAR
+        return keys["rate_per_h"] * HOURS_PER_YEAR
     if "mttf_h" in keys:
-        return HOURS_A_YEAR / keys["mttf_h"]
+        return HOURS_PER_YEAR / keys["mttf_h"]
     return keys["rate_per_year"] if "rate_per_year" in keys else 1 / keys["mean_years"]
 
 

@@ -77,4 +77,4 @@ def _catalogue() -> dict[str, Variable]:
     return described
 
 
-CATALOGUE = _catalogue()
+VARIABLES = _catalogue()

@@ -50,11 +50,9 @@ def load_matrix(
         if options.bounds_per_year is None
         else options.bounds_per_year,
     )
-    rows, columns, bounds = (
-        len(matrix.likelihoods),
-        len(matrix.consequences),
-        matrix.bounds_per_year,
-    )
+    rows = len(matrix.likelihoods)
+    columns = len(matrix.consequences)
+    bounds = matrix.bounds_per_year
     if len(set(matrix.likelihoods)) < rows or len(set(matrix.consequences)) < columns:
         raise InputError(f"{reading.study.place('risk_matrix')}: a row or column is named twice.")
     if [len(row) for row in matrix.levels] != [columns] * rows:

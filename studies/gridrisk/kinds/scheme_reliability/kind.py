@@ -7,7 +7,7 @@ from gridrisk.kinds.scheme_reliability.plan import plan
 from gridrisk.kinds.scheme_reliability.reduce import reduce
 from gridrisk.kinds.scheme_reliability.report import report
 from gridrisk.kinds.scheme_reliability.summary import summarise
-from gridrisk.kinds.scheme_reliability.variables import CATALOGUE
+from gridrisk.kinds.scheme_reliability.variables import VARIABLES
 
 KIND = Kind(
     options=SchemeStudy,
@@ -17,5 +17,5 @@ KIND = Kind(
     reduce=reduce,
     summarise=summarise,
     report=report,
-    variables=CATALOGUE,
+    variables=VARIABLES,
 )

@@ -33,9 +33,7 @@ def _stages(inputs: SchemeInputs) -> Iterator[Stage]:
             name=INSTABILITY,
             prepare=_rejection,
             compute=_instability,
-            outputs={
-                "probability": Array(dims, "1", "chance that a fault puts the plant out of step")
-            },
+            outputs={"probability": Array(dims, "1", "probability that the plant loses step")},
             sizes=dict(zip(dims, (circuits, faults, 2), strict=True)),
             cases=len(rejection.outputs_mw),
             batch_size=max(1, _CURVES_IN_A_BATCH // (circuits * faults)),

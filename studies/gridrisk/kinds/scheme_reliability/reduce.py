@@ -19,8 +19,8 @@ from gridrisk.kinds.scheme_reliability.reduce_structures import (
     structure_figures,
 )
 from gridrisk.kinds.scheme_reliability.uncertainty import UNCERTAINTY, sampled_figures
-from gridrisk.kinds.scheme_reliability.variables import CATALOGUE
-from gridrisk.kinds.variables import build_dataset, with_errors
+from gridrisk.kinds.scheme_reliability.variables import VARIABLES
+from gridrisk.kinds.variables import dataset_of
 from gridrisk.report.logic_tree import logic_variable
 from gridrisk_cluster.plan import Gathered
 from gridrisk_tasks.dependability.equipment import STATES, equipment_states
@@ -53,8 +53,7 @@ def reduce(inputs: SchemeInputs, raw: Gathered) -> xr.Dataset:
         values |= place_hazards(inputs.matrix, inputs.options.hazards, probability_of, frequency_of)
     if inputs.options.equipment:
         values |= _equipment(inputs, probability_of, frequency_of)
-    described = {name: each for name, each in CATALOGUE.items() if name in values}
-    result = build_dataset(with_errors(described, values), values)
+    result = dataset_of(VARIABLES, values)
     if inputs.tops:
         result["logic"] = logic_variable(inputs.parts.logic)
     return result.assign_attrs(notices=notices, headline=_headline(inputs, values))

@@ -174,4 +174,4 @@ def _uncertainty_tables(result: xr.Dataset) -> Iterator[Table]:
         result, "uncertainty", title, headings | {"failure_probability_quantile": "Under"}
     )
     headings = {"model": "Model", "level": "SIL", "level_probability": "Probability"}
-    yield _crossed(result, "levels", "The chance that each integrity level is met", headings)
+    yield _crossed(result, "levels", "The probability that each integrity level is met", headings)

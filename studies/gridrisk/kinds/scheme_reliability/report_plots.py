@@ -122,13 +122,13 @@ def _rejection(result: xr.Dataset) -> Plot:
         for at, fault in enumerate(result.fault_type.values):
             label = literal(fault.replace("_", " "))
             chances.plot(outputs, worst[:, at], color=COLOURS[at % len(COLOURS)], label=label)
-        dress(chances, "Output (MW)", "Chance of instability")
+        dress(chances, "Output (MW)", "Probability of instability")
         for axes in (risks, chances):
             axes.legend(fontsize=SMALL, frameon=False, loc="upper left")
 
     caption = (
-        "Left, the expected cost of a year at each output. Right, the chance that a fault on the "
-        "worst circuit puts the plant out of step if nothing is tripped."
+        "Left, the expected cost of a year at each output. Right, the probability that a fault on "
+        "the worst circuit puts the plant out of step if nothing is tripped."
     )
     return Plot(name="rejection", title="When to arm the scheme", caption=caption, draw=draw)
 

@@ -4,7 +4,7 @@ from gridrisk.kinds.variables import NO_UNIT, on
 
 _YEARLY, _COST = "1/year", "currency/year"
 
-CATALOGUE = {
+VARIABLES = {
     **on(
         mission_h=("h", "span of every mean; infinite for the long run"),
         samples=(NO_UNIT, "samples of the uncertain rates"),

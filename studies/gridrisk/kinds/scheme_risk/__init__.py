@@ -8,7 +8,7 @@ from gridrisk.kinds.scheme_risk.reduce import reduce
 from gridrisk.kinds.scheme_risk.report import report
 from gridrisk.kinds.scheme_risk.stages import plan
 from gridrisk.kinds.scheme_risk.summary import summarise
-from gridrisk.kinds.scheme_risk.variables import CATALOGUE
+from gridrisk.kinds.scheme_risk.variables import VARIABLES
 
 KIND = Kind(
     options=SchemeRiskStudy,
@@ -19,5 +19,5 @@ KIND = Kind(
     summarise=summarise,
     warn=warn,
     report=report,
-    variables=CATALOGUE,
+    variables=VARIABLES,
 )

@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from gridrisk.kinds.cascade.replay import chain_of_events
-from gridrisk.kinds.cascade.schemes import with_conduct
 from gridrisk.kinds.scheme_risk.inputs import SchemeRiskInputs
 from gridrisk.kinds.scheme_risk.stage_shapes import CONDITIONS
+from gridrisk.kinds.simulator.chain import chain_of_events, with_conduct
 from gridrisk.queries.figures import STDERR
 from gridrisk.report.summary import figure
 from gridrisk_cluster.work import one_blas_thread

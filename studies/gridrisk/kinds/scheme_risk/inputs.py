@@ -1,16 +1,16 @@
 """Everything that a scheme-risk study's stages need."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import combinations
 from math import prod
 
 import numpy as np
 
 from gridrisk.errors import counted
-from gridrisk.inputs.plausibility import network_warnings
 from gridrisk.inputs.schemes import ActionOptions, Names
-from gridrisk.kinds.cascade.inputs import describe_rules
 from gridrisk.kinds.scheme_risk.options import SchemeRiskOptions
+from gridrisk.kinds.simulator.assumptions import describe_rules
+from gridrisk.kinds.simulator.model import dispatch_warnings
 from gridrisk_tasks.arrays import Floats, Texts
 from gridrisk_tasks.cascades.model import CascadeModel, Outage
 from gridrisk_tasks.cascades.simulator import Simulator
@@ -110,12 +110,7 @@ def warn(inputs: SchemeRiskInputs) -> list[str]:
     network, conditions = inputs.model.network, inputs.conditions
     (values,) = conditions.values(np.zeros((1, conditions.latents)))
     point, _ = ConditionDispatcher(network, inputs.effects, is_ac=False).at(values)
-    usual = replace(
-        network,
-        buses=replace(network.buses, load_mw=point.load_mw),
-        units=replace(network.units, output_mw=point.output_mw),
-    )
-    return list(network_warnings(usual, inputs.model.rating_mva))
+    return dispatch_warnings(inputs.model, point)
 
 
 def describe(inputs: SchemeRiskInputs) -> list[str]:
@@ -143,7 +138,7 @@ def assumptions(inputs: SchemeRiskInputs) -> list[str]:
             secure += f", and room for {100 * options.min_collapse_margin:g} % more load"
     return [
         "The model is quasi-steady: it has no swings and no frequency.",
-        *describe_rules(inputs)[:3],  # type: ignore[arg-type]
+        *describe_rules(options, inputs.model),
         f"{secure}. Lost load stays off for {options.restore_h:g} h and costs "
         f"{options.value_of_lost_load:,g} a MWh. Tripped generation costs "
         f"{options.trip_cost_per_mw:,g} a MW.",

@@ -35,11 +35,9 @@ def interaction_plot(result: xr.Dataset) -> list[Plot]:
             for name, (x, y) in places.items()
         }
         for (first, second), own in pairs:
-            colour, start, end = (
-                RED if own.harmful_frequency.any() else BLUE,
-                places[first],
-                places[second],
-            )
+            colour = RED if own.harmful_frequency.any() else BLUE
+            start = places[first]
+            end = places[second]
             arrow = {"arrowstyle": "-|>", "color": colour, "lw": 1.5, "mutation_scale": 14}
             arrow |= {
                 "patchA": nodes[first].get_bbox_patch(),

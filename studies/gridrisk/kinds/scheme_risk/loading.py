@@ -4,17 +4,17 @@ import numpy as np
 
 from gridrisk.errors import listed
 from gridrisk.inputs.grid import Grid, load_grid
-from gridrisk.inputs.outages import choose_singles, load_list
 from gridrisk.inputs.reading import Reading
-from gridrisk.inputs.reliability import load_outage_data
 from gridrisk.inputs.schemes import Names, load_schemes
-from gridrisk.kinds.cascade import initiators as events
-from gridrisk.kinds.cascade.loading import load_model, note_rates
 from gridrisk.kinds.scheme_risk.conditions import load_conditions
 from gridrisk.kinds.scheme_risk.features import load_features
 from gridrisk.kinds.scheme_risk.inputs import SchemeRiskInputs, Written
 from gridrisk.kinds.scheme_risk.limits import load_criteria
-from gridrisk.kinds.scheme_risk.options import SECTION, RiskStudy, SchemeRiskOptions
+from gridrisk.kinds.scheme_risk.options import SECTION, RiskStudy
+from gridrisk.kinds.simulator.events import NEVER_HAPPENS, find_initiators, load_event_sources
+from gridrisk.kinds.simulator.model import load_model
+from gridrisk.kinds.simulator.options import AC_ONLY
+from gridrisk.kinds.unused import note_unused
 from gridrisk_tasks.schemes.expressions import OUTAGES, Sort
 
 MOST_CASES, MOST_SCHEMES = 5_000_000, 100
@@ -24,34 +24,21 @@ def load(study: RiskStudy, reading: Reading) -> SchemeRiskInputs | None:
     options, findings = study.risk, reading.findings
     grid = load_grid(study.network, reading)
     model = load_model(options, SECTION, grid, reading)
-    data = load_outage_data(study.reliability, grid, reading)
-    contingencies = load_list(options.contingencies, grid, reading, with_rates=True)
+    sources = load_event_sources(options, SECTION, study.reliability, grid, reading)
     schemes = load_schemes(study, grid, reading, options.flow == "ac")
     if not 0 < len(study.schemes) <= MOST_SCHEMES:
         reading.refuse_option(
             "schemes", f"must hold from 1 to {MOST_SCHEMES} schemes, each as [schemes.NAME]."
         )
-    if grid is None or model is None or data is None:
+    if grid is None or model is None or sources is None:
         return None
-    singles = choose_singles(options, grid, reading, SECTION)
     conditions, effects = load_conditions(options, grid, reading)
     criteria, labels = load_criteria(options, grid, reading), Names(grid)
     if findings.problems:
         return None
     own_features, features = load_features(options, schemes, effects, labels, reading)
-    alone = set(singles.tolist())
-    contingencies = [each for each in contingencies if not each.repeats(alone, options.depth)]
-    found = [
-        *events.enumerated(model, data, singles),
-        *events.from_list(model, data, contingencies),
-    ]
-    events.check_initiators(found, contingencies, findings)
-    if not (found := [each for each in found if each.frequency]):
-        reading.refuse_option(
-            SECTION,
-            "has no initiating event that ever happens. Give outage rates in [reliability], or "
-            "list contingencies with their outages_per_year.",
-        )
+    if not (found := [each for each in find_initiators(sources, model, reading) if each.frequency]):
+        reading.refuse_option(SECTION, NEVER_HAPPENS)
         return None
     inputs = SchemeRiskInputs(
         options=options,
@@ -77,28 +64,21 @@ def load(study: RiskStudy, reading: Reading) -> SchemeRiskInputs | None:
             f"would keep {cases:,} outcomes, and the limit is {MOST_CASES:,}. Lower most_samples, "
             f"or choose the events by contingencies or [{SECTION}.open].",
         )
-    if (data.common_mode or data.momentary_common_mode) and options.depth == 0:
-        findings.notice("Not used with an outage_depth of 0: reliability.common_mode.")
-    note_rates(study.reliability, model, data, singles, contingencies, reading)
     _note_unused(inputs, reading)
     _note_uncalled(inputs, grid, reading)
     return inputs
 
 
 def _note_unused(inputs: SchemeRiskInputs, reading: Reading) -> None:
-    options, usual = inputs.options, SchemeRiskOptions()
-    in_ac = "reactive_limits collapse collapse_voltage_pu min_voltage_pu max_voltage_pu"
-    for applies, reason, keys in (
-        (options.flow == "dc", "DC flow", f"{in_ac} min_collapse_margin"),
-        (options.depth == 0, "an outage_depth of 0", "elements open trip"),
-        (options.elements == "units", 'elements = "units"', "open"),
-        (options.elements == "branches", 'elements = "branches"', "trip"),
-        (not inputs.is_guided, "plain sampling", "defensive_share"),
-        (not inputs.learns, "no logic to learn", "fresh_samples miss_cost tree_depth features"),
-    ):
-        given = [key for key in keys.split() if getattr(options, key) != getattr(usual, key)]
-        if applies and given:
-            reading.findings.notice(f"Not used with {reason}: {listed(given)}.")
+    options = inputs.options
+    if options.flow == "dc":
+        limits = ("min_voltage_pu", "max_voltage_pu", "min_collapse_margin")
+        note_unused(options, "DC flow", (*AC_ONLY, *limits), reading)
+    if not inputs.is_guided:
+        note_unused(options, "plain sampling", ["defensive_share"], reading)
+    if not inputs.learns:
+        keys = ("fresh_samples", "miss_cost", "tree_depth", "features")
+        note_unused(options, "no logic to learn", keys, reading)
     if not inputs.varies:
         reading.findings.notice(
             f"With no [{SECTION}.conditions], the grid is always as its file has it, and no logic "

@@ -6,8 +6,8 @@ from pydantic import Field, create_model, model_validator
 
 from gridrisk.inputs.outages import Voltage
 from gridrisk.inputs.schemes import StudyWithSchemes
-from gridrisk.kinds.cascade.options import SimulatorOptions
 from gridrisk.kinds.scheme_risk.variable_options import Correlation, VariableOptions
+from gridrisk.kinds.simulator.options import SimulatorOptions
 from gridrisk.options import Amount, NetworkOptions, OneOrMany, ReliabilityOptions, TableFile
 
 SECTION = "scheme-risk"

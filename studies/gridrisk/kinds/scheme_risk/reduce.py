@@ -12,14 +12,15 @@ from gridrisk.kinds.scheme_risk.conditions import units_of
 from gridrisk.kinds.scheme_risk.inputs import SchemeRiskInputs, assumptions
 from gridrisk.kinds.scheme_risk.rules import as_toml, rules_of
 from gridrisk.kinds.scheme_risk.stage_shapes import CONDITIONS, FRESH, SURVEY, TREES
-from gridrisk.kinds.scheme_risk.variables import CATALOGUE
-from gridrisk.kinds.variables import build_dataset, with_errors
+from gridrisk.kinds.scheme_risk.variables import VARIABLES
+from gridrisk.kinds.variables import dataset_of
 from gridrisk.queries.figures import BY_BATCH, STDERR
 from gridrisk.report.summary import figure
 from gridrisk_cluster.plan import Gathered
 from gridrisk_tasks.arrays import Floats
+from gridrisk_tasks.branching.cascades import effective_count
 from gridrisk_tasks.scheme_risk import survey
-from gridrisk_tasks.scheme_risk.importance import GROUP, effective_samples
+from gridrisk_tasks.scheme_risk.importance import GROUP
 from gridrisk_tasks.scheme_risk.logic import SCORES
 from gridrisk_tasks.scheme_risk.outcomes import OUTCOMES
 from gridrisk_tasks.scheme_risk.security import LIMITS
@@ -67,8 +68,10 @@ def reduce(inputs: SchemeRiskInputs, raw: Gathered) -> xr.Dataset:
     if inputs.is_guided and values["cost" + STDERR] > 0:
         plain = values["sample_weight"] @ values["sample_cost"] ** 2 - values["cost"] ** 2
         values["sampling_gain"] = max(plain, 0) / (groups * GROUP * values["cost" + STDERR] ** 2)
-    described = with_errors({n: each for n, each in CATALOGUE.items() if n in values}, values)
-    return build_dataset(described, {name: values[name] for name in described}).assign_attrs(
+    indices = {
+        name: each for name, each in values.items() if name.removesuffix(STDERR) in VARIABLES
+    }
+    return dataset_of(VARIABLES, indices).assign_attrs(
         flow=inputs.options.flow,
         miss_cost=inputs.options.miss_cost,
         rules=assumptions(inputs),
@@ -108,7 +111,7 @@ def _samples(inputs: SchemeRiskInputs, stage: Mapping[str, Any], groups: int) ->
     weight, yearly, variables = stage["weight"], stage["yearly"], inputs.options.conditions
     found = {
         "samples": len(weight),
-        "effective_samples": effective_samples(weight),
+        "effective_samples": effective_count(weight, weight**2),
         "sample_weight": weight / groups,
         "sample_armed": stage["armed"],
         "sample_outcome": stage["outcome"],

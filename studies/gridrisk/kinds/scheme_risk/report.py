@@ -31,7 +31,7 @@ _INITIATORS = {
 _INTERACTIONS = {
     "interaction": "Interaction",
     "interaction_frequency": "Frequency",
-    "interaction_probability": "Chance, given the first",
+    "interaction_probability": "Probability, given the first",
     "interaction_harmful_frequency": "Harmful",
     "interaction_added_cost": "Cost added",
     "interaction_initiator": "Example's event",

@@ -1,6 +1,7 @@
 """What each stage returns, and how it is cut into batches."""
 
 from gridrisk.kinds.scheme_risk.inputs import SchemeRiskInputs
+from gridrisk.kinds.simulator.model import rough_run_s
 from gridrisk_cluster.plan import Array, Table
 from gridrisk_tasks.scheme_risk.importance import GROUP
 from gridrisk_tasks.scheme_risk.logic import SCORES
@@ -60,10 +61,8 @@ def sizes_of(inputs: SchemeRiskInputs) -> dict[str, int]:
 
 def batch_size(inputs: SchemeRiskInputs, stage: str, cases: int) -> int:
     """Whole groups, from a rough guess at the time that they take."""
-    buses, options = len(inputs.model.network.buses), inputs.options
-    run_s = 0.05 + 2e-4 * buses if options.flow == "ac" else 3e-4 + 2e-7 * buses
     runs = len(inputs.names) + 4 * len(inputs.schemes)
-    groups = int(_SECONDS_A_BATCH / (run_s * runs * GROUP))
-    if stage == CONDITIONS and options.precision:
+    groups = int(_SECONDS_A_BATCH / (rough_run_s(inputs.model) * runs * GROUP))
+    if stage == CONDITIONS and inputs.options.precision:
         groups = max(min(groups, cases // GROUP // _ENOUGH_BATCHES), _LEAST_GROUPS)
     return GROUP * max(groups, 1)

@@ -157,7 +157,7 @@ def _interactions(result: xr.Dataset) -> Summary:
     chain = [(f"{time_s:g}", str(event)) for time_s, event in steps]
     if len(chain) > _MOST_STEPS + 2:
         chain[_MOST_STEPS:-1] = [("", "...")]
-    headers = ["", "A year", "Chance", "Harmful, a year", "Cost added"]
+    headers = ["", "A year", "Probability", "Harmful, a year", "Cost added"]
     title = f"An example of the first, in sample {int(result.interaction_sample[0])}"
     return [
         SummaryTable(title="Interactions", headers=headers, rows=rows),
@@ -169,10 +169,8 @@ def _logic(result: xr.Dataset) -> Summary:
     if not has(result, "logic_gain"):
         return []
     own = result[[name for name in result.data_vars if str(name).startswith("logic_")]].load()
-    columns, names = (
-        ("hit_frequency", "miss_frequency", "false_alarm_frequency", "score"),
-        own.scheme.values.tolist(),
-    )
+    columns = ("hit_frequency", "miss_frequency", "false_alarm_frequency", "score")
+    names = own.scheme.values.tolist()
     rows = [
         [name, logic, *(shown(own.sel(scheme=name, logic=logic), f"logic_{c}") for c in columns)]
         for name in names

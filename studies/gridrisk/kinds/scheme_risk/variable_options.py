@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from gridrisk.errors import listed
-from gridrisk.kinds.cascade.options import Probability
+from gridrisk.kinds.simulator.options import Probability
 from gridrisk.options import Name, OneOrMany, Options
 
 Names = Annotated[list[Name], OneOrMany, Field(min_length=1)]

@@ -20,7 +20,7 @@ def _measures(name: str, told: str, *dims: str) -> dict[str, Variable]:
     return on(*dims, **{name.format(n): (u, f"{own}, {told}") for n, (u, own) in _MEASURES.items()})
 
 
-CATALOGUE = {
+VARIABLES = {
     **_measures("{}", _WITH),
     **_measures("{}_without_schemes", _WITHOUT),
     **_measures("{}_saved_by_schemes", "with no scheme less with the schemes"),

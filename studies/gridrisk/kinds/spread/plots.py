@@ -71,14 +71,8 @@ def _stages(result: xr.Dataset) -> Plot:
         used = early.galton_watson_propagation.values
         axes.step(stage, used, where="mid", color=GREEN, label="Taken for Galton-Watson")
         whiskers(axes, stage, early, "stage_propagation", "This stage")
-        top = max(1.1, 1.5 * float(early.stage_propagation.max()), 1.1 * used.max())
-        axes.set_ylim(
-            0,
-            min(
-                top,
-                max(1.1, 1.05 * float(early["stage_propagation" + HIGH].max()), 1.1 * used.max()),
-            ),
-        )
+        ends = (1.5 * early.stage_propagation.max(), 1.05 * early["stage_propagation" + HIGH].max())
+        axes.set_ylim(0, max(1.1, 1.1 * used.max(), float(min(ends))))
         axes.set_xticks(stage)
         dress(axes, "Stage (0 holds the initial outages)", "Next stage's outages, for each", "y")
         figure.legend(fontsize=SMALL, frameon=False, loc="outside lower center", ncols=3)

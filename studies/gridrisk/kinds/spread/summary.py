@@ -85,7 +85,7 @@ def _larger(result: xr.Dataset) -> str:
         return f"{value:.2g}" + (f" ({low:.2g} to {high:.2g})" if high > low else "")
 
     return (
-        "The chance that a cascade is larger than any seen is "
+        "The probability that a cascade is larger than any seen is "
         f"{told('galton_watson_larger_probability')} by Galton-Watson, and "
         f"{told('borel_tanner_larger_probability')} by Borel-Tanner."
     )
@@ -122,7 +122,7 @@ def spread_summary(result: xr.Dataset) -> Summary:
                 [
                     f"{int(at.cascade_size):,}",
                     shown(at, "size_exceedance"),
-                    figure(float(at.borel_tanner_exceedance)),
+                    shown(at, "borel_tanner_exceedance"),
                     shown(at, "galton_watson_exceedance"),
                 ]
                 for at in sizes[1:]

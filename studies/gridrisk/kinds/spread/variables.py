@@ -48,7 +48,7 @@ SPREAD_VARIABLES = {
     **_plain(
         "stage",
         stage="stage of a cascade, where 0 holds the initial outages",
-        stage_outages="outages in the stage, summed over the cascades with their weights",
+        stage_outages="outages in the stage: those of the log, or those simulated in a year",
         galton_watson_propagation="propagation from the stage in the Galton-Watson simulation",
     ),
     **with_intervals(

@@ -12,7 +12,7 @@ from gridrisk.inputs.grid import Grid
 from gridrisk.inputs.matching import match_rows
 from gridrisk.inputs.reading import Reading
 from gridrisk.inputs.table import Column, Holds, Row, read_table
-from gridrisk.kinds.cascade.options import SimulatorOptions
+from gridrisk.kinds.simulator.options import SimulatorOptions
 from gridrisk_tasks.arrays import Floats
 from gridrisk_tasks.cascades.protection import Group, busbar_groups, elements_at_buses
 

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridrisk.errors import Findings, counted, listed
 from gridrisk.inputs.contingencies import ListedContingency
 from gridrisk.inputs.reliability import OutageData
 from gridrisk_tasks.arrays import Floats, Ints
@@ -87,32 +86,3 @@ def untested_probability(data: OutageData, prior_odds: Floats) -> float:
     modes = [unavailability(mode.outages_per_year, mode.repair_h) for mode in data.common_mode]
     all_in = np.prod(1 - np.append(Rates(data).unavailability, modes))
     return float(max(1 - all_in * (1 + prior_odds.sum()), 0))
-
-
-def check_initiators(
-    initiators: Sequence[Initiator], contingencies: Sequence[ListedContingency], findings: Findings
-) -> None:
-    names: set[str] = set()
-    for each in initiators:
-        if each.name in names:
-            findings.problem(
-                each.place, f"another initiating event is named {each.name}. Rename this one."
-            )
-        names.add(each.name)
-    if never := [each.name for each in initiators if not each.frequency]:
-        findings.notice(
-            f"With a frequency of 0, {counted(len(never), 'initiating event')} cannot add to the "
-            f"risk: {listed(never)}."
-        )
-    unrated = [each for each in contingencies if each.outages_per_year is None]
-    if given := [each.name for each in unrated if each.probability is not None]:
-        findings.notice(
-            f"No outages_per_year is listed for {listed(given)}. The probability is taken as the "
-            "share of time out, and the frequency follows from the repair times, unless one is 0."
-        )
-    unknown = [each for each in unrated if each.probability is None]
-    if several := [each.name for each in unknown if len(each.elements) + len(each.windings) > 1]:
-        findings.notice(
-            f"No outages_per_year is listed for {listed(several)}, so the elements are taken to "
-            "fail independently. That understates the risk of a common cause."
-        )

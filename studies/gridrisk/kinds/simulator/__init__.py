@@ -1,0 +1,1 @@
+"""What the kinds that run the cascade simulator share: its options, model, events and story."""
