@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
+from gridrisk.repeats import without_repeats
+
 
 class InputError(ValueError):
     """Bad input. `problems` holds one message for each."""
@@ -13,7 +15,7 @@ class InputError(ValueError):
         self.problems = problems
 
     def __str__(self) -> str:
-        return "\n".join(self.problems)
+        return "\n".join(without_repeats(self.problems))
 
 
 class RunError(RuntimeError):

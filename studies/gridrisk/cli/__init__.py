@@ -11,6 +11,7 @@ import gridrisk
 from gridrisk.cli import clusters, fit, replay, reports, results, runs, studies, watching
 from gridrisk.cli.messages import tell
 from gridrisk.errors import InputError, RunError, counted
+from gridrisk.repeats import without_repeats
 
 BAD_INPUT, FAILED_RUN = 2, 1
 
@@ -51,7 +52,7 @@ def main() -> None:
     try:
         app(prog_name="gridrisk")
     except InputError as error:
-        tell(*error.problems)
+        tell(*without_repeats(error.problems))
         if len(error.problems) > 1:
             tell(f"{counted(len(error.problems), 'problem')} in all.")
         sys.exit(BAD_INPUT)

@@ -4,7 +4,13 @@ import numpy as np
 
 from gridrisk.errors import Findings
 from gridrisk.inputs.equipment import BRANCH_KEY, BUS, UNIT_ID
-from gridrisk.inputs.rate_columns import OUTAGES_PER_YEAR, REPAIR_H, REPAIR_SPELLINGS, SOURCE
+from gridrisk.inputs.rate_columns import (
+    OUTAGES_PER_YEAR,
+    REPAIR_H,
+    REPAIR_SPELLINGS,
+    SOURCE,
+    in_hours,
+)
 from gridrisk.inputs.table import Column, Holds, Row
 from gridrisk_tasks.network.outage_data import HOURS_PER_YEAR, unavailability
 
@@ -13,7 +19,7 @@ UNIT_COLUMNS = (
     BUS,
     UNIT_ID,
     _RATE,
-    Column("mttf_h", Holds.AMOUNT, ("mttf", "mttf hr", "mttf hrs", "mttf hours")),
+    Column("mttf_h", Holds.AMOUNT, ("mttf", *in_hours("mttf", "mean time to failure"))),
     Column("mttr_h", Holds.AMOUNT, REPAIR_SPELLINGS),
     Column("derated_mw", Holds.AMOUNT, ("derating mw", "derate mw")),
     Column("derated_rate", Holds.FRACTION, ("DFOR", "derating rate", "derate rate")),
@@ -37,8 +43,13 @@ def _both(row: Row, first: str, second: str, findings: Findings) -> tuple[float,
     if first in row.values and second in row.values:
         return row.values[first], row.values[second]
     for given, other in ((first, second), (second, first)):
-        if given in row.values and other not in row.refused:
+        if given not in row.values or other in row.refused:
+            continue
+        if other in row.layout.positions:
             findings.problem(row.place, f"{given} is given without {other}. Give both, or neither.")
+        else:
+            header = f"{row.file}, row {row.layout.header_row}"
+            findings.problem(header, f"{given} needs {other}, but {row.layout.lacks(other)}")
     return None
 
 

@@ -104,6 +104,10 @@ def test_a_bad_row_is_named(tmp_path, row, expected):
         ("10,1,0.1\n", "no header row"),
         ("id,FOR\n1,0.1\n", "there is no column bus"),
         ("bus,FOR,EFOR\n20,0.1,0.2\n", "FOR and EFOR both mean forced_outage_rate"),
+        (
+            "bus,MTTF,Repair (days)\n20,900,2\n40,900,2\n",
+            "row 1: mttf_h needs mttr_h, but there is no column mttr_h (it has: bus, MTTF, Repair",
+        ),
         ("bus,outage\n20,0.1\n", "no row gives forced_outage_rate"),
         (b"PK\x03\x04", "workbook"),
     ],
@@ -123,3 +127,13 @@ def test_branches_match_in_either_order_and_the_rest_are_typical(tmp_path):
 def test_a_rate_at_odds_with_its_times_is_noticed(tmp_path):
     study = load(tmp_path, units="bus,FOR,mttf_h,mttr_h\n20,0.2,950,50\n40,0.05,950,50\n")
     assert any(notice.startswith("units.csv, row 2: forced_outage") for notice in study.notices)
+
+
+def test_a_mistake_in_many_rows_is_told_once_with_every_row(cli, in_tmp):
+    rows = [f"20,1,{0.1 if row == 9 else row / 2 + 1}" for row in range(2, 21)]
+    found = problems(in_tmp, units="\n".join(["bus,id,FOR", *rows]))
+    status, _, messages = cli("check .")
+    told = [line for line in messages.splitlines() if "between 0 and 1" in line]
+    assert status == 2 and len(told) == 3
+    assert told[-1].endswith("There are 15 more like this, in rows 5-8, 10-20.")
+    assert sum("between 0 and 1" in problem for problem in found) == 18

@@ -40,6 +40,14 @@ class Layout:
             "in quotes or write it with a decimal point."
         )
 
+    def lacks(self, column: str, header: str | None = None) -> str:
+        """What is said of a column that is not there. `header` is what the user mapped it to."""
+        return (
+            f"there is no column {header or column} (it has: "
+            f"{listed(filter(None, self.headers), most=12)}). Rename one, or map it: "
+            f'{{ file = "...", columns = {{ {column} = "your header" }} }}.'
+        )
+
 
 def find_layout(
     text: str, name: str, columns: Sequence[Column], mapped: Mapping[str, str]

@@ -28,6 +28,7 @@ class Row:
     values: dict[str, Any]
     """By column. A cell that is empty, or was refused, is left out."""
     refused: frozenset[str]
+    layout: Layout
 
     @property
     def place(self) -> str:
@@ -101,7 +102,7 @@ def _read(source: TableSource, columns: Sequence[Column], reading: Reading) -> l
             except CellError as error:
                 findings.problem(place, f"{column.name} is {cell[:40] or 'empty'}, {error}")
                 refused.add(column.name)
-        rows.append(Row(name, number, values, frozenset(refused)))
+        rows.append(Row(name, number, values, frozenset(refused), layout))
     _check_zones(rows, [column.name for column in present if column.holds == Holds.TIME])
     return rows
 
@@ -140,12 +141,7 @@ def _check_header(
                 place, f"{both} both mean {column.name}. Remove one, or map it with `columns`."
             )
         elif not positions and (column.required or column.name in source.columns):
-            own.problem(
-                place,
-                f"there is no column {source.columns.get(column.name, column.name)} (it has: "
-                f"{listed(filter(None, layout.headers), most=12)}). Rename one, or map it: "
-                f'{{ file = "...", columns = {{ {column.name} = "your header" }} }}.',
-            )
+            own.problem(place, layout.lacks(column.name, source.columns.get(column.name)))
     own.stop_at_problems()
 
 
