@@ -30,6 +30,13 @@ _MARK = {"format": "gridrisk"}
 _FILE_CHUNK_BYTES = 2**24
 
 
+def too_new(what: str, format_version: int) -> str:
+    return (
+        f"{what} has format version {format_version}, and this gridrisk reads up to "
+        f"{FORMAT_VERSION}. Upgrade gridrisk."
+    )
+
+
 class State(StrEnum):
     CREATED = "created"
     """Its inputs are still being written."""
@@ -73,10 +80,11 @@ class Store:
         with reaching(self.url):
             if not files.exists(path) or (files.isdir(path) and not files.ls(path)):
                 return
-        if (attributes := self._read_attributes()) is None:
+        if self._read_attributes() is None:
             raise StoreError(
                 f"{self.url} exists and is not a gridrisk result. Choose another path."
             )
+        attributes = self.attributes()  # Of a newer format, we could not tell if it is running.
         refuse_if_live(latest_claim(self.url))
         if not overwrite:
             go_on = (
@@ -111,10 +119,7 @@ class Store:
             found = "is not a gridrisk result" if files.exists(path) else "does not exist"
             raise StoreError(f"{self.url} {found}. Give the path that a run wrote.")
         if attributes["format_version"] > FORMAT_VERSION:
-            raise StoreError(
-                f"{self.url} has format version {attributes['format_version']}, and this gridrisk "
-                f"reads up to {FORMAT_VERSION}. Upgrade gridrisk."
-            )
+            raise StoreError(too_new(self.url, attributes["format_version"]))
         return attributes
 
     def check_identity(self) -> None:

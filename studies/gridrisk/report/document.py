@@ -21,7 +21,7 @@ from gridrisk.report.terminal import kind_of
 from gridrisk.service.failures import before_running
 from gridrisk.sweeps.choice import CHEAPEST
 from gridrisk_cluster.errors import StoreError
-from gridrisk_cluster.store import Store
+from gridrisk_cluster.store import FORMAT_VERSION, Store, too_new
 
 Result = xr.Dataset | str | PathLike[str]
 _PROVENANCE = {
@@ -138,6 +138,8 @@ class Document:
 def _check_is_whole(result: xr.Dataset) -> None:
     if "kind" not in result.attrs:
         raise InputError("This dataset is no result of gridrisk, or has lost its attributes.")
+    if (version := result.attrs.get("format_version", FORMAT_VERSION)) > FORMAT_VERSION:
+        raise InputError(too_new("This dataset", version))
     if chosen := [dim for dim in result.attrs.get("sweep", []) if dim not in result.dims]:
         raise InputError(
             f"This dataset has lost its swept {listed(chosen)}. Give the whole result, and choose "

@@ -6,13 +6,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from gridrisk_cluster.errors import StoreError
 from gridrisk_cluster.locations import is_url, reaching
-from gridrisk_cluster.store import Store
+from gridrisk_cluster.store import State, Store
 
 
 @contextmanager
 def earlier_result_kept(place: Store, overwrite: bool) -> Iterator[None]:
-    """It is put back if the block leaves no store. Object storage cannot rename, so not there."""
+    """It is put back if the block leaves nothing to resume. Object storage cannot rename it."""
     place.check_is_free(overwrite)
     path = Path(place.url)
     if is_url(place.url) or not (path / "zarr.json").exists():
@@ -24,7 +25,16 @@ def earlier_result_kept(place: Store, overwrite: bool) -> Iterator[None]:
         yield
     finally:
         with reaching(place.url):
-            if path.exists():
+            if _holds_a_study(place):
                 shutil.rmtree(aside)
             else:
+                shutil.rmtree(path, ignore_errors=True)
                 aside.rename(path)
+
+
+def _holds_a_study(place: Store) -> bool:
+    """Not so if it was given up, or if its inputs could not be written."""
+    try:
+        return bool(place.attributes()["state"] != State.CREATED)
+    except StoreError:
+        return False
