@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import gridrisk
+from gridrisk.queries.formats import as_text
 from tests.support.cases import write_study
 
 
@@ -92,3 +93,21 @@ def test_compare(cli, stores):
     loading = rows(cli, "compare {} {} max_loading".format(*stores)).set_index("branch")
     assert list(loading.index[loading.difference.isna()]) == ["20-30:2"]
     assert "only numbers with labels" in cli("compare {} {} pair_eue".format(*stores))[2]
+
+
+def test_a_table_keeps_the_lines_of_a_text_and_the_digits_of_a_whole_number():
+    frame = pd.DataFrame({"rules": ["armed = true\nactions = []", ""], "bus": [1_000_001, None]})
+    assert [line.split() for line in as_text(frame, "table", {}).splitlines()] == [
+        ["rules", "bus"],
+        ["armed", "=", "true", "1000001"],
+        ["actions", "=", "[]"],
+        ["-"],
+    ]
+
+
+def test_errors_that_take_one_log_for_two_come_with_a_caution(cli):
+    gaps = "'sweep.outage-log.cascades.gap_min=[30, 60]'"
+    status, summary, _ = cli(f"run outage-log --cluster inline --out a --set {gaps}")
+    for told in (summary, cli("compare a a")[2]):
+        assert status == 0 and "the changes in propagation" in " ".join(told.split())
+    assert "independent" not in cli("compare a a outages")[2]

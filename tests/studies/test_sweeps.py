@@ -6,6 +6,8 @@ import gridrisk
 from gridrisk import InputError
 from gridrisk.kinds import KINDS
 from gridrisk.report.terminal import summary_text
+from gridrisk.sweeps.axes import Axis
+from gridrisk.sweeps.combine import combine
 from tests.support import coins
 from tests.support.cases import (
     RING_BRANCHES,
@@ -120,6 +122,11 @@ def test_a_change_equals_editing_the_files(tmp_path, change, case, units, branch
         ('kind = ["composite"]', "cannot vary kind"),
         ("variants = [1]", "must hold tables"),
         ("seed = [1, 2]\nvariants.a.seed = 3", "in a variant and as an axis"),
+        (
+            'composite.open = [{ min_kv = 1 }]\nvariants.a.composite.open.areas = ["1"]',
+            "in a variant and as an axis",
+        ),
+        ("variants.a.network = {}", "sweep.variants.a.network is empty, but"),
         ('variants.a.network.remove_units = ["30:1"]', "there is no unit at bus 30"),
         ("variants.a.network.add_branches = [{ from_bus = 10 }]", "give like, or else"),
     ],
@@ -135,6 +142,12 @@ def test_settings_and_sweeps(tmp_path):
     assert len(gridrisk.load_study(study, {"sweep.composite.shedding": ["bus"]}).points) == 4
     with pytest.raises(InputError, match="also varied by the sweep"):
         gridrisk.load_study(study, {"composite.shedding": "bus"})
+
+
+def test_a_count_at_the_last_point_does_not_round_the_others():
+    points = [xr.Dataset({"cascades": value}) for value in (np.nan, 2.5, 3)]
+    joined = combine([Axis("gap_min", [1, 2, 3])], points)
+    np.testing.assert_array_equal(joined.cascades, [np.nan, 2.5, 3])
 
 
 def test_the_reinforcement_example(cli):

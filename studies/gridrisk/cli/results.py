@@ -6,7 +6,7 @@ import typer
 
 import gridrisk
 from gridrisk.cli.arguments import Form, Format, Result
-from gridrisk.cli.messages import tell_list
+from gridrisk.cli.messages import tell_list, tell_notices
 from gridrisk.errors import InputError
 
 Variables = Annotated[
@@ -65,7 +65,7 @@ def compare(
 ) -> None:
     """Set two results side by side. The difference is the second less the first."""
     from gridrisk.queries import compare as comparing
-    from gridrisk.queries.figures import parse_selections
+    from gridrisk.queries.figures import parse_selections, unpaired
     from gridrisk.queries.formats import as_text
     from gridrisk.service.failures import before_running
     from gridrisk_cluster.store import Store
@@ -77,4 +77,5 @@ def compare(
     with before_running():
         studies = [Store.at(path).read_study() for path in (first, second)]
     tell_list("From the first to the second", comparing.what_differs(studies, results))
+    tell_notices(unpaired(rows.variable, *results))
     print(as_text(rows, form, {}))

@@ -1,6 +1,6 @@
 """Picking figures out of a result, with their errors."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -36,12 +36,33 @@ def unlike(*results: xr.Dataset) -> list[str]:
     return warnings
 
 
+def unpaired(names: Iterable[str], *results: xr.Dataset) -> list[str]:
+    """A caution, if `difference` cannot cancel what these sampled figures have in common."""
+    found = [
+        name
+        for name in dict.fromkeys(names)
+        if all(name + STDERR in each and (each[name + STDERR] > 0).any() for each in results)
+        and not _have_equal_batches(name + BY_BATCH, results)
+    ]
+    caution = (
+        f"The errors of the changes in {listed(found)} take the two figures as independent. Where "
+        "they come from the same records or random draws, those errors are likely too large."
+    )
+    return [caution] if found else []
+
+
+def _have_equal_batches(name: str, results: Sequence[xr.Dataset]) -> bool:
+    if any(name not in each for each in results):
+        return False
+    counts = np.concatenate([each[name].count("batch").values.ravel() for each in results])
+    return len(set(counts.tolist()) - {0}) == 1
+
+
 def family(result: xr.Dataset, name: str) -> xr.Dataset:
     """A variable as `value`, with its `error` and its means `by_batch` where it has them."""
     if name not in result.variables:
-        raise InputError(
-            f"{name}: the result has no such variable. {suggest(name, map(str, result))}"
-        )
+        advice = suggest(name, map(str, result.variables))
+        raise InputError(f"{name}: the result has no such variable. {advice}")
     members = {"value": name, "error": name + STDERR, "by_batch": name + BY_BATCH}
     return xr.Dataset(
         {role: result[each] for role, each in members.items() if each in result.variables}

@@ -3,7 +3,8 @@
 import json
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import zip_longest
 from typing import Any
 
 import pandas as pd
@@ -15,7 +16,7 @@ from gridrisk.report.terminal import table_text
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\ufffe\uffff]")
-_DIGITS = 6
+_DIGITS, _WHOLE_BELOW = 6, 1e12
 
 
 def as_text(frame: pd.DataFrame, form: str, units: Mapping[str, str]) -> str:
@@ -69,11 +70,17 @@ def _as_table(frame: pd.DataFrame, units: Mapping[str, str]) -> SummaryTable:
             name if units.get(name, "1") == "1" else f"{name} ({units[name]})" for name in shown
         ],
         rows=[
-            [_cell(row[name], row.get(name + STDERR)) for name in shown]
+            line
             for row in frame.to_dict("records")
+            for line in _lines([_cell(row[name], row.get(name + STDERR)) for name in shown])
         ],
         text_columns=[at for at, name in enumerate(shown) if frame[name].dtype.kind not in "fiu"],
     )
+
+
+def _lines(cells: Sequence[str]) -> Iterator[Sequence[str]]:
+    """Text of several lines, such as rules for a study file, keeps them."""
+    return zip_longest(*(cell.split("\n") for cell in cells), fillvalue="")
 
 
 def _cell(value: Any, error: float | None) -> str:
@@ -81,6 +88,8 @@ def _cell(value: Any, error: float | None) -> str:
         return str(value)
     if error is not None and error > 0:
         return with_error(value, error)
+    if value.is_integer() and abs(value) < _WHOLE_BELOW:
+        return f"{value:.0f}"  # A count or a bus number, in a column that also holds NaN.
     return figure(value) if math.isnan(value) else f"{value:.{_DIGITS}g}"
 
 

@@ -7,14 +7,14 @@ import numpy as np
 import xarray as xr
 
 from gridrisk.errors import counted
-from gridrisk.queries.figures import STDERR, headline, unlike
+from gridrisk.queries.figures import STDERR, headline
 from gridrisk.report.charts import SMALL, bars, dress, literal
 from gridrisk.report.content import Plot, Report, Table
 from gridrisk.report.points import point_name, sweep_points
 from gridrisk.report.summary import with_error
 from gridrisk.report.sweep_choice import choice_tables, choice_told
 from gridrisk.report.sweep_curves import curves_plots
-from gridrisk.report.sweep_table import after_figure, figure_name, headline_table
+from gridrisk.report.sweep_table import after_figure, cautions, figure_name, headline_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -36,7 +36,7 @@ def sweep_report(result: xr.Dataset) -> Report:
             f"The first is \u201c{names[0]}\u201d.",
             *choice_told(result),
             *(_extremes(values, each, names) for each in figures[:_MOST_TOLD]),
-            *unlike(result),
+            *cautions(result),
         ],
         plots=curves_plots(result)
         + [

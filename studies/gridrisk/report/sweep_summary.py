@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import xarray as xr
 
 from gridrisk.errors import counted
-from gridrisk.queries.figures import STDERR, headline, unlike
+from gridrisk.queries.figures import STDERR, headline
 from gridrisk.report.narrowing import narrowed
 from gridrisk.report.points import Point, sweep_points
 from gridrisk.report.summary import Summary, SummaryTable, with_error
 from gridrisk.report.sweep_choice import choice_summary
 from gridrisk.report.sweep_curves import curves_summary
-from gridrisk.report.sweep_table import headline_table
+from gridrisk.report.sweep_table import cautions, headline_table
 
 _MOST_ROWS = 24
 
@@ -25,7 +25,7 @@ def sweep_summary(result: xr.Dataset) -> Summary:
         *(_tables(result, shown, as_change=True) if len(shown) > 1 else []),
         *curves_summary(result),
         *choice_summary(result),
-        *unlike(result),
+        *cautions(result),
     ]
 
 

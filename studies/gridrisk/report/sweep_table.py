@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from gridrisk.queries.figures import STDERR, family, headline
+from gridrisk.queries.figures import STDERR, family, headline, unlike, unpaired
 from gridrisk.report.content import Column, Table
 from gridrisk.report.points import Point, change, swept_columns
 
@@ -33,6 +33,13 @@ def headline_table(result: xr.Dataset, points: Sequence[Point], as_change: bool)
         columns=columns,
         most_shown=_MOST_SHOWN,
     )
+
+
+def cautions(result: xr.Dataset) -> list[str]:
+    """What a reader of the changes must know."""
+    names = [figure["variable"] for figure in headline(result)]
+    shares_draws = any(result.sizes[dim] > 1 for dim in result.attrs["sweep"] if dim != "seed")
+    return [*unlike(result), *(unpaired(names, result) if shares_draws else [])]
 
 
 def figure_name(figure: dict[str, Any]) -> str:

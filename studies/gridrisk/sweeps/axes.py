@@ -59,10 +59,24 @@ def point_names(axes: Sequence[Axis]) -> Iterator[str]:
 
 def _variants(table: Any, reading: Reading) -> dict[str, dict[str, Any]]:
     if isinstance(table, dict) and all(isinstance(each, dict) for each in table.values()):
+        for name, changes in table.items():
+            for key in _emptied(changes, reading.study.data):
+                reading.refuse_option(
+                    f"sweep.variants.{name}.{key}",
+                    "is empty, but a variant's table only adds to the study's. Move what "
+                    "differs from the study into the variants that have it.",
+                )
         return {name: dotted(changes) for name, changes in table.items()}
     advice = 'Write each as [sweep.variants."its name"], with its changes below.'
     reading.refuse_option("sweep.variants", f"must hold tables. {advice}")
     return {}
+
+
+def _emptied(changes: Mapping[str, Any], study: Mapping[str, Any]) -> Iterator[str]:
+    """The keys of empty tables, which look as if they cleared the study's."""
+    for key, change in changes.items():
+        if isinstance(change, dict) and isinstance(own := study.get(key), dict) and own:
+            yield from [f"{key}.{inner}" for inner in _emptied(change, own)] if change else [key]
 
 
 def _is_sound(key: str, values: Any, reading: Reading) -> bool:
@@ -91,7 +105,11 @@ def _check_keys(settings: Mapping[str, list[dict[str, Any]]], reading: Reading) 
         for key in sorted(own):
             if key.partition(".")[0] in _FIXED_KEYS:
                 reading.refuse_option("sweep", f"cannot vary {key}. Write separate studies.")
-            elif key in others:
+            elif any(_covers(other, key) or _covers(key, other) for other in others):
                 reading.refuse_option("sweep", f"sets {key} in a variant and as an axis. Keep one.")
-            elif key in reading.study.overridden:
+            elif any(_covers(key, setting) for setting in reading.study.overridden):
                 reading.refuse_option(key, f"is also varied by the sweep. Set sweep.{key} instead.")
+
+
+def _covers(outer: str, key: str) -> bool:
+    return f"{key}.".startswith(f"{outer}.")

@@ -69,7 +69,10 @@ def _stack(
 ) -> np.ndarray:
     shape = tuple(len(joined[dim][0]) for dim in model.dims)
     has_gaps = any(name not in point or point.variables[name].shape != shape for point in points)
-    dtype = np.dtype(float) if has_gaps and model.dtype.kind in "iu" else model.dtype
+    # A count at one point may be NaN, or a mean, at another.
+    dtype = np.result_type(*(point.variables[name].dtype for point in points if name in point))
+    if has_gaps and dtype.kind in "iu":
+        dtype = np.dtype(float)
     values = np.zeros((len(points), *shape), dtype=dtype)
     if dtype.kind in "fc":
         values[...] = np.nan
