@@ -21,6 +21,7 @@ KINDS = {
     "contingency": "gridrisk.kinds.contingency",
     "outage-log": "gridrisk.kinds.outage_log",
     "protection": "gridrisk.kinds.protection",
+    "scheme-dispatch": "gridrisk.kinds.scheme_dispatch",
     "scheme-reliability": "gridrisk.kinds.scheme_reliability",
     "scheme-risk": "gridrisk.kinds.scheme_risk",
 }

@@ -1,0 +1,1 @@
+"""The cheapest dispatch, and the setting of an intertrip that may fail."""
