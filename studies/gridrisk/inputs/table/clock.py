@@ -1,5 +1,7 @@
 """The columns of a series that tell the time. They are optional, and checked where given."""
 
+import re
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from itertools import pairwise
 
@@ -20,12 +22,27 @@ _ROLES = {
     "day": "day",
 }
 _LEAP_YEAR_H, _DAY_H, _MONTHS = 8784, 24, 12
+_TIME_OF_DAY, _MIDNIGHT = re.compile(r"\d\d?:\d\d"), " 00:00:00"
 Clock = dict[str, list[str]]
 """The cells of those columns, by their roles."""
 
 
 def clock_role(header: str) -> str | None:
     return _ROLES.get(plain_header(header))
+
+
+def clock_cells(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> Clock:
+    """A column of dates and one of times of day make one."""
+    by_header = {
+        plain_header(header): [cells[at] for cells in rows]
+        for at, header in enumerate(headers)
+        if clock_role(header)
+    }
+    clock = {_ROLES[header]: cells for header, cells in by_header.items()}
+    if {"date", "time"} <= by_header.keys() and _TIME_OF_DAY.match(by_header["time"][0]):
+        days = (date.removesuffix(_MIDNIGHT) for date in by_header["date"])
+        clock["time"] = [f"{day} {time}" for day, time in zip(days, by_header["time"], strict=True)]
+    return clock
 
 
 def is_by_month(clock: Clock, numbers: Ints, name: str) -> bool:

@@ -10,7 +10,7 @@ import numpy as np
 from gridrisk.errors import InputError, listed
 from gridrisk.inputs.reading import Reading
 from gridrisk.inputs.supplied import Profile
-from gridrisk.inputs.table.clock import clock_role, is_by_month, read_clock
+from gridrisk.inputs.table.clock import clock_cells, clock_role, is_by_month, read_clock
 from gridrisk.inputs.table.columns import is_in_per_cent
 from gridrisk.inputs.table.layout import Layout, data_rows, first_header
 from gridrisk.inputs.table.numbers import CellError, decimal_mark, parse_number
@@ -60,7 +60,6 @@ def read_series(
     text, name = table_text(source, reading, lambda top: first_header(top, is_known) is not None)
     layout = first_header(text, is_known)
     headers = [renamed(header) for header in layout.headers] if layout else []
-    index = {role: at for at, header in enumerate(headers) if (role := clock_role(header))}
     wanted = [at for at, h in enumerate(headers) if h and not clock_role(h) and is_wanted(h)]
     if layout is None or not wanted:
         has = f" (it has: {listed(filter(None, headers), most=8)})" if headers else ""
@@ -74,7 +73,7 @@ def read_series(
     _fill_out(lines, layout, name)
     values = _numbers(lines, wanted, headers, name, source.decimal, layout.delimiter)
     numbers = np.array([number for number, _ in lines])
-    clock = {role: [cells[at] for _, cells in lines] for role, at in index.items()}
+    clock = clock_cells(headers, [cells for _, cells in lines])
     start, years, rows = read_clock(clock, numbers, name, source.date_format, reading.findings)
     return SeriesTable(
         file=name,
