@@ -13,7 +13,7 @@ from gridrisk.examples import STUDY_FILE
 from gridrisk.inputs.network import read_network
 from gridrisk.inputs.rate_columns import TYPICAL
 from gridrisk.options import ReliabilityOptions
-from gridrisk.queries.formats import csv_file
+from gridrisk.report.formats import csv_file
 from gridrisk.saving import save_new
 from gridrisk_tasks.network.model import Network
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import gridrisk
-from gridrisk.queries.formats import as_text
+from gridrisk.report.formats import as_text
 from tests.support.cases import write_study
 
 

@@ -21,7 +21,7 @@ def replay(
     """Tell the chain of events in one sample of a cascade study."""
     from gridrisk.kinds.cascade import replay as replaying
     from gridrisk.queries.figures import parse_selections
-    from gridrisk.queries.formats import as_text
+    from gridrisk.report.formats import as_text
     from gridrisk.report.summary import printable
     from gridrisk.report.terminal import table_text
 

@@ -41,7 +41,7 @@ def query(
     """Print variables of a result. With none named, list them with their units."""
     from gridrisk.queries import query as queries
     from gridrisk.queries.figures import parse_selections
-    from gridrisk.queries.formats import as_text
+    from gridrisk.report.formats import as_text
 
     if not variables and (selections or sort or top):
         raise InputError("--sel, --sort and --top need a variable. Name one after the result.")
@@ -66,7 +66,7 @@ def compare(
     """Set two results side by side. The difference is the second less the first."""
     from gridrisk.queries import compare as comparing
     from gridrisk.queries.figures import parse_selections, unpaired
-    from gridrisk.queries.formats import as_text
+    from gridrisk.report.formats import as_text
     from gridrisk.service.failures import before_running
     from gridrisk_cluster.store import Store
 

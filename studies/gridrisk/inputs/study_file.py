@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from os import PathLike, fspath
 from typing import Any
 
-from gridrisk.errors import InputError
+from gridrisk.errors import InputError, listed
 
 _SECTION = re.compile(r"\s*\[+\s*([^]]+?)\s*\]")
 _KEY = re.compile(r'\s*"?([\w.-]+)"?\s*=')
@@ -53,6 +53,18 @@ def dotted(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
         is_table = isinstance(value, dict)
         flat |= dotted(value, f"{prefix}{key}.") if is_table else {f"{prefix}{key}": value}
     return flat
+
+
+def option_text(value: Any) -> str:
+    """Much as a study file writes it."""
+    if value is None or value == []:
+        return "none"
+    if isinstance(value, list):
+        return listed(map(option_text, value), most=8)
+    if isinstance(value, dict):
+        given = (f"{key} = {option_text(x)}" for key, x in value.items() if x not in (None, [], {}))
+        return f"{{ {', '.join(given)} }}"
+    return str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def parse_study(text: str, name: str, overrides: Mapping[str, Any]) -> StudyFile:

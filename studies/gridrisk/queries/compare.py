@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from gridrisk.errors import InputError
-from gridrisk.inputs.study_file import dotted
+from gridrisk.inputs.study_file import dotted, option_text
 from gridrisk.queries.figures import (
     STDERR,
     check_dimensions,
@@ -17,7 +17,6 @@ from gridrisk.queries.figures import (
     select,
     unlike,
 )
-from gridrisk.queries.formats import option_text
 from gridrisk.queries.query import as_frame
 
 

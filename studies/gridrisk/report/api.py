@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from gridrisk.errors import InputError, suggest
-from gridrisk.queries.formats import csv_file
 from gridrisk.report.document import Document, Result
+from gridrisk.report.formats import csv_file
 from gridrisk.saving import check_is_free, local_path, save
 
 if TYPE_CHECKING:

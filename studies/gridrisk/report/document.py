@@ -10,8 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from gridrisk.errors import InputError, listed
-from gridrisk.inputs.study_file import dotted
-from gridrisk.queries.formats import option_text
+from gridrisk.inputs.study_file import dotted, option_text
 from gridrisk.report.content import Report, Source, Table, paragraphs
 from gridrisk.report.plain import plain_report
 from gridrisk.report.points import at_point, point_name, point_number, sweep_points, swept_columns

@@ -1,17 +1,12 @@
-"""The logic of a study, kept in its result and drawn as a fault tree."""
+"""The logic of a study, drawn as a fault tree."""
 
-import json
 from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-import numpy as np
-import xarray as xr
-
 from gridrisk.report.charts import BLUE, GREY, INK, SMALL, literal
 from gridrisk.report.content import Plot
-from gridrisk.sweeps.combine import storable
 from gridrisk_tasks.dependability.logic import Logic
 
 if TYPE_CHECKING:
@@ -20,25 +15,6 @@ if TYPE_CHECKING:
 
 _MOST_ROWS, _MOST_LEVELS, _MOST_INPUTS = 36, 5, 14
 _ROW_IN, _LETTERS_ACROSS = 0.36, 100
-_ARRAYS = {"thresholds": np.int64, "starts": np.int64, "inputs": np.int64, "negated": np.bool_}
-
-
-def logic_variable(logic: Logic) -> xr.Variable:
-    held = {name: getattr(logic, name).tolist() for name in _ARRAYS}
-    held |= {"events": logic.events, "outputs": logic.outputs}
-    held["common_causes"] = list(logic.common_causes.items())
-    described = {"units": "1", "long_name": "how the components combine, as JSON"}
-    return xr.Variable((), storable(json.dumps(held, separators=(",", ":"))), described)
-
-
-def stored_logic(result: xr.Dataset) -> Logic:
-    held = json.loads(result["logic"].values.item())
-    return Logic(
-        events=tuple(held["events"]),
-        outputs=held["outputs"],
-        common_causes={cause: tuple(members) for cause, members in held["common_causes"]},
-        **{name: np.array(held[name], dtype=dtype) for name, dtype in _ARRAYS.items()},
-    )
 
 
 @dataclass
@@ -53,10 +29,9 @@ class _Box:
 
 
 def tree_plot(
-    result: xr.Dataset, top: str, name: str = "tree", notes: Mapping[str, str] | None = None
+    logic: Logic, top: str, name: str = "tree", notes: Mapping[str, str] | None = None
 ) -> Plot:
     """`notes` are written under the events and structures that they name."""
-    logic = stored_logic(result)
     names = dict(enumerate(logic.events)) | {node: own for own, node in logic.outputs.items()}
     boxes = _grow(logic, logic.outputs[top], names)
     rows, levels = _place(boxes[0], 0), max(box.level for box in boxes) + 1

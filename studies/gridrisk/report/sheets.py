@@ -13,8 +13,8 @@ from openpyxl.utils import get_column_letter
 
 from gridrisk.errors import InputError
 from gridrisk.queries.figures import STDERR
-from gridrisk.queries.formats import without_controls
 from gridrisk.report.document import Document
+from gridrisk.report.formats import without_controls
 
 MOST_SHEET_ROWS = 1_048_575
 _WIDTHS, _ROWS_MEASURED = (10, 100), 200

@@ -4,8 +4,8 @@ import pytest
 import xarray as xr
 
 import gridrisk
-from gridrisk.queries.formats import as_csv
 from gridrisk.report import sheets
+from gridrisk.report.formats import as_csv
 from tests.support.reports import NAMES, TITLE
 
 

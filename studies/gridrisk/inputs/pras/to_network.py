@@ -7,43 +7,17 @@ import numpy as np
 from gridrisk.errors import InputError, counted
 from gridrisk.inputs.network_tables import checked_network, table_of
 from gridrisk.inputs.pras.contents import UNLIMITED, Contents
-from gridrisk.inputs.supplied import Interface, Profile, Rates, Store, Supplied, SuppliedYear
-from gridrisk_tasks.adequacy.system import Rating
-from gridrisk_tasks.arrays import Floats
+from gridrisk.inputs.pras.stores import STORE_GROUPS, read_stores
+from gridrisk.inputs.supplied import Interface, Profile, Rates, Supplied, SuppliedYear
 from gridrisk_tasks.network.model import Branches, Buses, BusKind, DcLinks, Network, Units
-
-_STORAGE = {
-    Rating.DISCHARGE_MW: "dischargecapacity",
-    Rating.INJECTION_MW: "dischargecapacity",
-    Rating.CHARGE_MW: "chargecapacity",
-    Rating.WITHDRAWAL_MW: "chargecapacity",
-    Rating.ENERGY_MWH: "energycapacity",
-    Rating.CHARGE_EFFICIENCY: "chargeefficiency",
-    Rating.DISCHARGE_EFFICIENCY: "dischargeefficiency",
-    Rating.KEPT_PER_STEP: "carryoverefficiency",
-}
-_STORES = {
-    "storages": _STORAGE,
-    "generatorstorages": {
-        **_STORAGE,
-        Rating.INJECTION_MW: "gridinjectioncapacity",
-        Rating.WITHDRAWAL_MW: "gridwithdrawalcapacity",
-        Rating.INFLOW_MW: "inflow",
-    },
-    "demandresponses": {
-        **dict.fromkeys((Rating.DISCHARGE_MW, Rating.INJECTION_MW), "borrowcapacity"),
-        **dict.fromkeys((Rating.CHARGE_MW, Rating.WITHDRAWAL_MW), "paybackcapacity"),
-        Rating.ENERGY_MWH: "energycapacity",
-    },
-}
 
 
 def to_network(file: Contents) -> tuple[Network, Supplied]:
     regions, load_mw = file.names("regions"), file.mw * file.series("regions", "load")
-    stores, store_mw = _stores(file)
+    stores, store_mw = read_stores(file)
     generator_mw = file.mw * file.series("generators", "capacity")
     capacity_mw = np.append(generator_mw.max(axis=1), store_mw)
-    groups = ("generators", *_STORES)
+    groups = ("generators", *STORE_GROUPS)
     line_mw = file.mw * np.array(
         [file.series("lines", f"{w}wardcapacity") for w in ("for", "back")]
     )
@@ -131,28 +105,6 @@ def _rates(file: Contents, group: str) -> list[Rates]:
                 )
             )
     return rates
-
-
-def _stores(file: Contents) -> tuple[list[Store], list[float]]:
-    """As in PRAS, storage starts empty, and demand response with nothing borrowed."""
-    stores, capacity_mw = [], []
-    for group, keys in _STORES.items():
-        ratings = {rating: _rating(file, group, rating, key) for rating, key in keys.items()}
-        for at, name in enumerate(file.names(group)):
-            is_demand = group == "demandresponses"
-            own = {rating: file.hourly(values[at]) for rating, values in ratings.items()}
-            initial_mwh = np.inf if is_demand else 0.0
-            stores.append(
-                Store(name=name, ratings=own, initial_mwh=initial_mwh, is_demand=is_demand)
-            )
-            capacity_mw.append(ratings[Rating.INJECTION_MW][at].max())
-    return stores, capacity_mw
-
-
-def _rating(file: Contents, group: str, rating: Rating, key: str) -> Floats:
-    if key.endswith("efficiency"):
-        return file.series(group, key, most=1, above=-1 if rating == Rating.KEPT_PER_STEP else 0)
-    return file.series(group, key) * (file.mwh if rating == Rating.ENERGY_MWH else file.mw)
 
 
 def _interfaces(file: Contents, lines: list[tuple[int, int]]) -> list[Interface]:

@@ -13,8 +13,8 @@ from gridrisk.errors import InputError
 from gridrisk.kinds.cascade.inputs import CascadeInputs
 from gridrisk.kinds.cascade.stages import plain_design, samples_of
 from gridrisk.kinds.cascade.stored import stored_cascades
-from gridrisk.queries.formats import as_csv
 from gridrisk.report.document import Result
+from gridrisk.report.formats import as_csv
 from gridrisk.saving import check_is_free, save
 from gridrisk_cluster.errors import HopelessError
 from gridrisk_cluster.work import one_blas_thread

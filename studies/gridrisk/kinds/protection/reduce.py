@@ -10,9 +10,9 @@ from gridrisk.kinds.protection.plan import RUNS
 from gridrisk.kinds.protection.rarities import indices, unseen_costs, unsure_at_zero
 from gridrisk.kinds.protection.target import CHOICE, judge
 from gridrisk.kinds.protection.variables import OVERALL, VARIABLES
+from gridrisk.kinds.stored_logic import logic_variable
 from gridrisk.kinds.variables import dataset_of
 from gridrisk.queries.figures import BY_BATCH, STDERR
-from gridrisk.report.logic_tree import logic_variable
 from gridrisk_cluster.plan import Gathered
 from gridrisk_tasks.protection.estimates import (
     FAILURES,

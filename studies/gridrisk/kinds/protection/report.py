@@ -15,9 +15,10 @@ from gridrisk.kinds.protection.summary import (
     verdict,
 )
 from gridrisk.kinds.protection.variables import OVERALL
+from gridrisk.kinds.stored_logic import stored_logic
 from gridrisk.report.charts import BLUE, curve, dress, ranking
 from gridrisk.report.content import Plot, Report, Source, Table, tabulate
-from gridrisk.report.logic_tree import stored_logic, tree_plot
+from gridrisk.report.logic_tree import tree_plot
 from gridrisk.report.summary import shown
 from gridrisk_tasks.protection.estimates import INDICES
 from gridrisk_tasks.protection.scheme import STRUCTURES
@@ -125,7 +126,7 @@ def _trees(result: xr.Dataset) -> Iterator[Plot]:
     tops = [name for name, node in logic.outputs.items() if node not in inner or name == "opening"]
     tops.sort(key=lambda name: (*STRUCTURES, name).index(name))
     for number, name in enumerate(tops[:_MOST_TREES], start=1):
-        plot = tree_plot(result, name, f"tree_{name if name in STRUCTURES else number}", notes)
+        plot = tree_plot(logic, name, f"tree_{name if name in STRUCTURES else number}", notes)
         title = f"What brings a {name.replace('_', ' ')}" if name in _FALSE else plot.title
         caption = f"{plot.caption} Figures are shares in all failures of the scheme."
         yield replace(plot, title=title, caption=caption)

@@ -20,8 +20,8 @@ from gridrisk.kinds.scheme_reliability.reduce_structures import (
 )
 from gridrisk.kinds.scheme_reliability.uncertainty import UNCERTAINTY, sampled_figures
 from gridrisk.kinds.scheme_reliability.variables import VARIABLES
+from gridrisk.kinds.stored_logic import logic_variable
 from gridrisk.kinds.variables import dataset_of
-from gridrisk.report.logic_tree import logic_variable
 from gridrisk_cluster.plan import Gathered
 from gridrisk_tasks.dependability.equipment import STATES, equipment_states
 from gridrisk_tasks.dependability.integrity import ON_DEMAND, PER_HOUR, integrity_level

@@ -9,9 +9,10 @@ import xarray as xr
 
 from gridrisk.kinds.scheme_reliability.state_diagram import state_diagram
 from gridrisk.kinds.scheme_reliability.summary import number
+from gridrisk.kinds.stored_logic import stored_logic
 from gridrisk.report.charts import BLUE, COLOURS, GREY, INK, RED, SMALL, bars, dress, literal
 from gridrisk.report.content import Plot, has
-from gridrisk.report.logic_tree import stored_logic, tree_plot
+from gridrisk.report.logic_tree import tree_plot
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -54,7 +55,7 @@ def _trees(result: xr.Dataset) -> Iterator[Plot]:
     for at, top in enumerate(
         [top for top in tops if logic.outputs[top] not in inner][:_MOST_DRAWN]
     ):
-        yield tree_plot(result, top, _numbered("tree", at), notes)
+        yield tree_plot(logic, top, _numbered("tree", at), notes)
 
 
 def _importance(top: xr.Dataset) -> Iterator[Plot]:

@@ -9,7 +9,6 @@ from typing import Any
 
 import pandas as pd
 
-from gridrisk.errors import listed
 from gridrisk.queries.figures import STDERR
 from gridrisk.report.summary import SummaryTable, figure, with_error
 from gridrisk.report.terminal import table_text
@@ -38,18 +37,6 @@ def as_csv(frame: pd.DataFrame) -> str:
 def csv_file(rows: pd.DataFrame) -> bytes:
     """Without the byte-order mark, Excel reads UTF-8 in the local code page."""
     return as_csv(rows).encode("utf-8-sig")
-
-
-def option_text(value: Any) -> str:
-    """Much as a study file writes it."""
-    if value is None or value == []:
-        return "none"
-    if isinstance(value, list):
-        return listed(map(option_text, value), most=8)
-    if isinstance(value, dict):
-        given = (f"{key} = {option_text(x)}" for key, x in value.items() if x not in (None, [], {}))
-        return f"{{ {', '.join(given)} }}"
-    return str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def without_controls(text: str) -> str:
