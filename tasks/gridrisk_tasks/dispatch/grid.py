@@ -13,7 +13,7 @@ from gridrisk_tasks.dispatch.model import Condition, Terms
 from gridrisk_tasks.dispatch.outcomes import Intertrip
 from gridrisk_tasks.loadflow.problem import link_injection_mw
 from gridrisk_tasks.network.model import Network
-from gridrisk_tasks.network.topology import splits_network
+from gridrisk_tasks.network.topology import island_of_bus
 
 
 class Event(NamedTuple):
@@ -141,7 +141,7 @@ def can_be_secured(network: Network, outage: Outage) -> bool:
     """Not if it trips a unit or splits the network, since flows are then not linear in outputs."""
     if any(each >= len(network.branches) for each in outage.elements):
         return False
-    return not splits_network(network, np.array(_opened(network, outage), dtype=np.int64))
+    return not island_of_bus(network, np.array(_opened(network, outage), dtype=np.int64)).any()
 
 
 def _opened(network: Network, outage: Outage) -> list[int]:

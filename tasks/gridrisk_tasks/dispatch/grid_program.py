@@ -161,7 +161,7 @@ class GridProgram:
         highs.changeColCost(_RESERVE, grid.terms.reserve_cost_per_mwh)
         add_row(highs, dict.fromkeys(units, 1), *[self._demand_mw.sum()] * 2)
         add_row(highs, {_ARMED: 1, _RESERVE: -1}, high=0)
-        for at, unit in enumerate(units):
+        for at, unit in enumerate(units.tolist()):
             own = dict.fromkeys(pieces[offers.unit == at], -1)
             add_row(highs, own | {unit: 1}, *[offers.least_mw[at]] * 2)
             if share := grid.reserve_share[at]:

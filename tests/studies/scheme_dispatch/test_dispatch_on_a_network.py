@@ -23,7 +23,7 @@ costs = "costs.csv"
 wind_units = [1, 2]
 reserve_units = [3]
 least_reserve_mw = 200
-tripped_generation_cost = 300
+trip_cost_per_mw = 300
 [{KEY}.intertrip]
 sites = [1, 2]
 trigger_branches = "1-3"

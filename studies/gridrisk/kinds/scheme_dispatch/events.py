@@ -7,14 +7,11 @@ import numpy as np
 from gridrisk.errors import counted, listed
 from gridrisk.inputs.equipment import NoMatchError
 from gridrisk.inputs.grid import Grid
-from gridrisk.inputs.outages import choose_singles, load_list
 from gridrisk.inputs.reading import Reading
-from gridrisk.inputs.reliability import load_outage_data
 from gridrisk.inputs.schemes import Names
-from gridrisk.kinds.cascade import initiators
-from gridrisk.kinds.cascade.loading import note_rates
 from gridrisk.kinds.scheme_dispatch.intertrip import KEY
 from gridrisk.kinds.scheme_dispatch.options import SECTION, DispatchStudy
+from gridrisk.kinds.simulator.events import find_initiators, load_event_sources
 from gridrisk_tasks.cascades.model import CascadeModel, Outage
 from gridrisk_tasks.dispatch.grid import Event, can_be_secured
 from gridrisk_tasks.dispatch.outcomes import UNCLEARED, Intertrip
@@ -28,7 +25,10 @@ def load_events(
     triggers = _branches(options.trigger_branches or [], key, grid, reading)
     backups = _backups(options.backup_trips, triggers, grid, reading)
     events, uncleared = [], []
-    for each in _initiators(study, grid, model, reading):
+    sources = load_event_sources(study.own, SECTION, study.reliability, grid, reading)
+    findings.stop_at_problems()
+    assert sources is not None
+    for each in (each for each in find_initiators(sources, model, reading) if any(each.outage)):
         per_h, (elements, windings) = each.frequency / HOURS_PER_YEAR, each.outage
         opened = {*elements, *grid.network.fails_as[list(windings)].tolist()}
         event = Event(each.name, each.outage, bool(triggers & opened), (0.0, 0.0, per_h))
@@ -54,32 +54,6 @@ def load_events(
             f"{counted(len(loose), 'such event')}: {listed(loose)}."
         )
     return tuple(events)
-
-
-def _initiators(
-    study: DispatchStudy, grid: Grid, model: CascadeModel, reading: Reading
-) -> list[initiators.Initiator]:
-    options, findings = study.own, reading.findings
-    data = load_outage_data(study.reliability, grid, reading)
-    given = load_list(options.contingencies, grid, reading, with_rates=True)
-    singles = choose_singles(options, grid, reading, SECTION)
-    findings.stop_at_problems()
-    assert data is not None
-    alone = set(singles.tolist())
-    given = [each for each in given if not each.repeats(alone, options.depth)]
-    found = [
-        *initiators.enumerated(model, data, singles),
-        *initiators.from_list(model, data, given),
-    ]
-    initiators.check_initiators(found, given, findings)
-    note_rates(study.reliability, model, data, singles, given, reading)
-    unused = [key for key in ("elements", "open", "trip") if not options.is_usual(key)]
-    unused += ["reliability.common_mode"] if study.reliability.common_mode else []
-    if unused and not options.depth:
-        findings.notice(f"Not used with an outage_depth of 0: {listed(unused)}.")
-    elif (idle := {"units": "open", "branches": "trip"}.get(options.elements)) in unused:
-        findings.notice(f'Not used with elements = "{options.elements}": {idle}.')
-    return [each for each in found if any(each.outage)]
 
 
 def _branches(labels: Sequence[str], key: str, grid: Grid, reading: Reading) -> set[int]:

@@ -72,7 +72,7 @@ def _terms(options: DispatchOptions) -> Terms:
     return Terms(
         value_of_lost_load=options.value_of_lost_load,
         restore_h=options.restore_h,
-        trip_cost_per_mw=options.tripped_generation_cost,
+        trip_cost_per_mw=options.trip_cost_per_mw,
         reserve_cost_per_mwh=options.reserve_cost_per_mwh,
         site_cost_per_h=options.site_cost_per_h,
         wind_cost_per_mwh=options.wind_cost_per_mwh,

@@ -6,7 +6,6 @@ from gridrisk.errors import listed
 from gridrisk.inputs.equipment import BUS, UNIT_ID
 from gridrisk.inputs.grid import Grid
 from gridrisk.inputs.matching import match_rows
-from gridrisk.inputs.network import load_network
 from gridrisk.inputs.reading import Reading
 from gridrisk.inputs.table import read_table
 from gridrisk.kinds.scheme_dispatch.corridor import COST, MOST_COST
@@ -14,19 +13,18 @@ from gridrisk.kinds.scheme_dispatch.options import SECTION, DispatchStudy
 from gridrisk_tasks.arrays import Flags, Floats
 from gridrisk_tasks.dispatch.grid import Offers
 from gridrisk_tasks.dispatch.offers import Curve, filed_curve, is_convex, offers_of
-from gridrisk_tasks.network.model import Costs
 
 
 def load_offers(study: DispatchStudy, grid: Grid, is_wind: Flags, reading: Reading) -> Offers:
     options, network, curves = study.own, grid.network, list[Curve]()
     most_mw = network.units.capacity_mw
     least_mw = np.where(is_wind, 0.0, np.minimum(network.units.min_mw, most_mw))
-    price, filed = _prices(study, grid, is_wind, reading), _filed_costs(study, grid, reading)
-    is_filed = np.isnan(price) & (grid.energised.unit_rows < (len(filed) if filed else 0))
-    for unit, row in enumerate(grid.energised.unit_rows):
+    price, filed = _prices(study, grid, is_wind, reading), network.costs
+    is_filed = np.isnan(price) & (~np.isnan(filed.terms).all(axis=1) if filed else False)
+    for unit in range(len(price)):
         span_mw = np.unique([least_mw[unit], most_mw[unit]])
         if filed and is_filed[unit]:
-            curves.append(filed_curve(filed, row, span_mw, options.cost_pieces))
+            curves.append(filed_curve(filed, unit, span_mw, options.cost_pieces))
         else:
             curves.append(Curve(span_mw, np.nan_to_num(price[unit]) * span_mw))
     can_run = (least_mw != 0) | (most_mw != 0)
@@ -46,13 +44,6 @@ def load_offers(study: DispatchStudy, grid: Grid, is_wind: Flags, reading: Readi
             f"Mend it, or give a cost_per_mwh in {SECTION}.costs.",
         )
     return offers_of(curves)
-
-
-def _filed_costs(study: DispatchStudy, grid: Grid, reading: Reading) -> Costs | None:
-    """By unit of the file. A network with added units has dropped them."""
-    if study.network and study.network.add_units:
-        return load_network(study.network.file, reading.files)[0].costs
-    return grid.equipment.network.costs
 
 
 def _prices(study: DispatchStudy, grid: Grid, is_wind: Flags, reading: Reading) -> Floats:

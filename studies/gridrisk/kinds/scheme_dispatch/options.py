@@ -123,7 +123,7 @@ class DispatchOptions(NetworkDispatchOptions):
     """For each MW of reserve, an hour."""
     site_cost_per_h: Price = 0.0
     """For each site that is armed."""
-    tripped_generation_cost: Price = 100.0
+    trip_cost_per_mw: Price = 100.0
     """For each MW that the scheme trips."""
     wind_cost_per_mwh: float = Field(default=0.0, ge=-1e12, le=1e12)
     """Of the wind that is used. A payment for curtailing it is a negative cost."""

@@ -11,7 +11,7 @@ from gridrisk.kinds.scheme_dispatch.conditions import Year
 from gridrisk.kinds.scheme_dispatch.inputs import DispatchInputs, describe
 from gridrisk.kinds.scheme_dispatch.stages import FIXED, HOURS, LEVELS
 from gridrisk.kinds.scheme_dispatch.variables import BY_HOUR, BY_UNIT, COSTS, FIGURES, VARIABLES
-from gridrisk.kinds.variables import build_dataset
+from gridrisk.kinds.variables import dataset_of
 from gridrisk_cluster.plan import Gathered, StageOutputs
 from gridrisk_tasks.arrays import Floats
 from gridrisk_tasks.dispatch.corridor import Corridor
@@ -46,7 +46,7 @@ def reduce(inputs: DispatchInputs, raw: Gathered) -> xr.Dataset:
     if inputs.options.fixed:
         values |= _candidates(raw[FIXED])
         attrs["headline"] += [{"variable": f"fixed_{x}", "at": {}} for x in ("cost", "armed_mw")]
-    result = build_dataset({k: v for k, v in VARIABLES.items() if k in values}, values)
+    result = dataset_of(VARIABLES, values)
     return result.assign_attrs(attrs, notices=list(_notices(result)))
 
 
