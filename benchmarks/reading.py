@@ -17,6 +17,8 @@ from tests.support.raw_cases import raw_text
 from tests.support.tables import read_values, workbook
 
 SIZES = (10_000, 100_000)
+_WARM_UP_SIZE = 100
+"""Its reading takes the imports, and is not shown."""
 Reader = Callable[[], object]
 
 
@@ -101,10 +103,12 @@ def dates(_: Path, size: int) -> Reader:
     return lambda: read_values(text, [Column("time", Holds.TIME)])
 
 
-def seconds(read: Reader) -> float:
-    start = time.process_time()
-    read()
-    return time.process_time() - start
+def seconds(make: Callable[[Path, int], Reader], size: int) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        read = make(Path(folder), size)
+        start = time.process_time()
+        read()
+        return time.process_time() - start
 
 
 def main() -> None:
@@ -119,14 +123,8 @@ def main() -> None:
         "CSV of dates, by row": dates,
         "Workbook, by row": xlsx,
     }.items():
-        times = []
-        for size in SIZES:
-            with tempfile.TemporaryDirectory() as folder:
-                read = make(Path(folder), size)
-                times.append(min(seconds(read) for _ in range(2)))
-        print(
-            f"| {name} | {times[0]:.2f} | {times[1]:.1f} | {times[1] / times[0]:.1f} |", flush=True
-        )
+        _, small, large = (seconds(make, size) for size in (_WARM_UP_SIZE, *SIZES))
+        print(f"| {name} | {small:.2f} | {large:.1f} | {large / small:.1f} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import gridrisk
+from gridrisk.queries.compare import compare
 from gridrisk.report.formats import as_text
 from tests.support.cases import write_study
 
@@ -93,6 +94,15 @@ def test_compare(cli, stores):
     loading = rows(cli, "compare {} {} max_loading".format(*stores)).set_index("branch")
     assert list(loading.index[loading.difference.isna()]) == ["20-30:2"]
     assert "only numbers with labels" in cli("compare {} {} pair_eue".format(*stores))[2]
+
+
+def test_a_figure_that_one_result_lacks(stores):
+    first = gridrisk.open_result(stores[0])
+    second = first.drop_vars("eue")
+    whole, rest = (set(compare(first, other, [], {}).variable) for other in (first, second))
+    assert whole - rest == {"eue"}
+    with pytest.raises(gridrisk.InputError, match="only the first result has it"):
+        compare(first, second, ["eue"], {})
 
 
 def test_a_table_keeps_the_lines_of_a_text_and_the_digits_of_a_whole_number():

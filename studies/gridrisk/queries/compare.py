@@ -23,13 +23,18 @@ from gridrisk.queries.query import as_frame
 def compare(
     first: xr.Dataset, second: xr.Dataset, names: Sequence[str], selections: Mapping[str, str]
 ) -> pd.DataFrame:
-    """The named variables, or else the first result's headline, wherever either has them."""
+    """The named variables, or else the first result's headline, at every label that either has."""
     if first.attrs["kind"] != second.attrs["kind"]:
         kinds = f"{first.attrs['kind']} and {second.attrs['kind']}"
         raise InputError(f"These are {kinds} studies. Compare two of one kind.")
-    figures: list[dict[str, Any]] = [{"variable": name, "at": {}} for name in names] or headline(
-        first
-    )
+    figures: list[dict[str, Any]] = [{"variable": name, "at": {}} for name in names]
+    figures = figures or [each for each in headline(first) if each["variable"] in second]
+    for name in names:
+        if (name in first) != (name in second):
+            which = "first" if name in first else "second"
+            raise InputError(f"{name}: only the {which} result has it. Query that one.")
+    if not figures:
+        raise InputError("These results share none of their main figures. Name the variables.")
     check_dimensions(
         selections, *(family(r, f["variable"]) for r in (first, second) for f in figures)
     )
