@@ -53,6 +53,10 @@ Workers = Annotated[
     int | None, typer.Option(metavar="N", help="Workers to start. Locally, one for each core.")
 ]
 Format = Annotated[Form, typer.Option("--format", help="How to print it.")]
+Point = Annotated[
+    list[str] | None,
+    typer.Option("--sel", metavar="DIM=VALUE", help="The point of a sweep to take. Repeatable."),
+]
 
 
 def load(study: str, settings: list[str] | None) -> "Study":

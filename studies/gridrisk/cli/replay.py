@@ -4,12 +4,7 @@ from typing import Annotated
 
 import typer
 
-from gridrisk.cli.arguments import Form, Format, Overwrite, Result
-
-Point = Annotated[
-    list[str] | None,
-    typer.Option("--sel", metavar="DIM=VALUE", help="The point of a sweep. Repeatable."),
-]
+from gridrisk.cli.arguments import Form, Format, Overwrite, Point, Result
 
 
 def replay(

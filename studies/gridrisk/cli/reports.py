@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import gridrisk
-from gridrisk.cli.arguments import Overwrite, Result
+from gridrisk.cli.arguments import Overwrite, Point, Result
 
 
 class FileForm(StrEnum):
@@ -19,19 +19,14 @@ def report(
     out: Annotated[
         str | None, typer.Option(metavar="FILE", help="The page to write. Default: NAME.html.")
     ] = None,
-    selections: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--sel", metavar="DIM=VALUE", help="The point of a sweep to show in detail. Repeatable."
-        ),
-    ] = None,
+    point: Point = None,
     overwrite: Overwrite = False,
 ) -> None:
     """Write a result as one HTML page that works offline."""
     from gridrisk.queries.figures import parse_selections
 
-    point = parse_selections(selections or [])
-    print(gridrisk.write_report(result, out, sel=point, overwrite=overwrite))
+    sel = parse_selections(point or [])
+    print(gridrisk.write_report(result, out, sel=sel, overwrite=overwrite))
 
 
 def export(

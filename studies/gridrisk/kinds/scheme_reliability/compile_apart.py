@@ -61,8 +61,14 @@ def _watch(child: subprocess.Popen[bytes]) -> None:
     deadline = time.monotonic() + PATIENCE_S
     while child.poll() is None:
         with suppress(psutil.Error):
-            if psutil.Process(child.pid).memory_info().rss > MOST_BYTES:
+            if _bytes_used(psutil.Process(child.pid)) > MOST_BYTES:
                 raise TooLargeError(f"it needs over {MOST_BYTES / 1e9:g} GB")
         if time.monotonic() > deadline:
             raise TooLargeError(f"it takes over {PATIENCE_S:g} s")
         time.sleep(0.02)
+
+
+def _bytes_used(process: psutil.Process) -> int:
+    # On Windows, a virtual environment's Python only launches the real one.
+    launched = process.children() if sys.platform == "win32" else []
+    return sum(each.memory_info().rss for each in (process, *launched))
