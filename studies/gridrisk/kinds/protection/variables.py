@@ -68,6 +68,8 @@ def _catalogue() -> dict[str, Variable]:
             meets_target=(NO_UNIT, "whether the estimates meet the target"),
             target_is_unsure=(NO_UNIT, "whether two standard errors could change meets_target"),
             target_verdict=(NO_UNIT, "whether the target is met, and where it is missed most"),
+            is_cheapest=(NO_UNIT, "in a sweep, whether it is the cheapest that meets the target"),
+            logic=(NO_UNIT, "how the components combine, as JSON"),
         ),
     }
     for name in (prefix + each for prefix in ("", OVERALL) for each in PAIRED):

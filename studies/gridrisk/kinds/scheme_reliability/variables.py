@@ -8,6 +8,7 @@ VARIABLES = {
     **on(
         mission_h=("h", "span of every mean; infinite for the long run"),
         samples=(NO_UNIT, "samples of the uncertain rates"),
+        logic=(NO_UNIT, "how the components combine, as JSON"),
         state_diagrams=(NO_UNIT, "what is drawn of each Markov model, as JSON"),
         arming_output_mw=("MW", "least output at which the rejection scheme lowers the risk"),
         rejection_failure_probability=(NO_UNIT, "probability that the rejection scheme fails"),
