@@ -14,11 +14,11 @@ from gridrisk.inputs.table.dates import parse_time
 from gridrisk.inputs.table.numbers import CellError, parse_number
 from gridrisk.kinds.protection.components import REPAIR, read_word
 from gridrisk.options import TableSource
-from gridrisk_tasks.protection.scheme import HOURS_A_YEAR
+from gridrisk_tasks.network.outage_data import HOURS_PER_YEAR
 from gridrisk_tasks.protection.trend import History
 
 Moment = str | float | date | None
-_IN_A_YEAR = {"years": 1.0, "days": HOURS_A_YEAR / 24, "hours": HOURS_A_YEAR}
+_IN_A_YEAR = {"years": 1.0, "days": HOURS_PER_YEAR / 24, "hours": HOURS_PER_YEAR}
 _DATED = "time"
 _COLUMNS = (
     Column(_DATED, Holds.TIME, ("date", "date time", "timestamp", "failed at", "event time")),
@@ -145,7 +145,7 @@ def _moment(name: str, given: Moment, like: Any) -> Any:
 
 
 def _years(span: Any, clock: str) -> float:
-    return span / (timedelta(hours=HOURS_A_YEAR) if clock == _DATED else _IN_A_YEAR[clock])
+    return span / (timedelta(hours=HOURS_PER_YEAR) if clock == _DATED else _IN_A_YEAR[clock])
 
 
 def _check_order(times: list[float], clock: str, findings: Findings) -> None:
