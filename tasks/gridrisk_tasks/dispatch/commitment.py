@@ -98,6 +98,23 @@ class Program:
             is_stopped=status != _ENDED.kOptimal,
         )
 
+    def with_wind_last(self, solution: Solution) -> Solution:
+        """Units beside the wind that cost the same take its place, as far as it is not armed.
+
+        Which of the two gives way would otherwise be the solver's whim.
+        """
+        fleet, own = self.corridor.fleet, solution._replace(values=solution.values.copy())
+        is_tied = fleet.is_sending & (fleet.cost_per_mwh == self.corridor.terms.wind_cost_per_mwh)
+        for at in np.flatnonzero(is_tied):
+            given_mw, count = own.by_group[0, at], fleet.count[at]
+            wanted_mw = given_mw + own.values[WIND] - own.values[ARMED]
+            if fleet.min_mw[at]:
+                count = min(count, (wanted_mw + _ROUNDING) // fleet.min_mw[at])
+            more_mw = max(min(wanted_mw, count * fleet.capacity_mw[at]) - given_mw, 0)
+            own.by_group[0, at] += more_mw
+            own.values[WIND] -= more_mw
+        return own
+
     def fewest_units(self, output_mw: Floats, held_mw: Floats) -> Floats:
         fleet = self.corridor.fleet
         for_reserve = held_mw / np.where(fleet.reserve_mw > 0, fleet.reserve_mw, inf)

@@ -75,6 +75,7 @@ class CorridorSearch:
         if solution.cost == inf:
             return Decision(status=INFEASIBLE, unmet=self._unmet(solution.regime))
         corridor, condition = self._corridor, self._program.condition
+        solution = self._program.with_wind_last(solution)
         wind_mw, transfer_mw, reserve_mw, armed_mw = solution.values[
             [WIND, TRANSFER, RESERVE, ARMED]
         ]

@@ -1,7 +1,7 @@
 """Any network under an intertrip, and its DC flows after each event, linear in what is decided."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -89,6 +89,11 @@ class Grid:
         fixed_mw = network.buses.shunt_mw - link_injection_mw(network)
         return condition.load_scale * network.buses.load_mw + fixed_mw
 
+    def injection_mw(self, output_mw: Floats, condition: Condition) -> Floats:
+        """By bus."""
+        demand_mw = self.demand_mw(condition)
+        return sum_by(self.model.unit_bus, output_mw, len(demand_mw)) - demand_mw
+
 
 class Topology:
     """The network with some branches open, and still in one piece."""
@@ -100,21 +105,21 @@ class Topology:
         lost = [np.arange(size) == self._unit_bus[units[0]] for units in grid.sites]
         self.relief = np.array([wiring.flow_changes_mw(picked_up - x, self._live) for x in lost])
         """By site and branch: the change of flow for each MW that trips there."""
+        self.worst_effects = cache(self._worst_effects)
 
-    def flows_mw(self, output_mw: Floats, demand_mw: Floats) -> Floats:
-        injection_mw = sum_by(self._unit_bus, output_mw, len(demand_mw)) - demand_mw
+    def flows_mw(self, injection_mw: Floats) -> Floats:
         return self._wiring.flows_mw(injection_mw, self._live)
 
     def sensitivities(self, branch: int) -> Floats:
         """By unit. Only differences have a meaning."""
         return self._wiring.sensitivities(branch, self._live)[self._unit_bus]
 
-    def worst_effects(self, sites: int, tripped: int) -> Floats:
+    def _worst_effects(self, sites: int, tripped: int) -> Floats:
         """By direction and branch: the most that a flow rises for each MW armed, if any `tripped`
         or more of the first `sites` trip.
         """
         if not sites:
-            return np.zeros((2, len(self.limit_mw)))
+            return np.broadcast_to(0.0, (2, len(self.limit_mw)))
         both_ways = np.array([self.relief[:sites], -self.relief[:sites]])
         worst_first = -np.sort(-both_ways, axis=1)
         return (

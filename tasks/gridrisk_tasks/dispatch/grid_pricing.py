@@ -104,7 +104,7 @@ class Pricer:
         most_mw = min(operation.reserve_mw, grid.intertrip.most_armed_mw(sites), sites * running_mw)
         found = {} if sites else {0.0: (0.0, "")}
         for at, topology in topologies.items():
-            flow_mw = topology.flows_mw(output_mw, grid.demand_mw(operation.condition))
+            flow_mw = topology.flows_mw(grid.injection_mw(output_mw, operation.condition))
             excess_mw = np.abs(flow_mw) - topology.limit_mw
             if not (grid.events[at].calls and (is_over := excess_mw > _SLACK_MW).any()):
                 continue

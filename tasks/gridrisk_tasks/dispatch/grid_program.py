@@ -43,7 +43,10 @@ class GridProgram:
     ) -> None:
         """`topologies` are by event, and `INTACT`."""
         self._grid, self._topologies, self._highs = grid, topologies, new_highs()
-        self._demand_mw, self._capacity_mw = grid.demand_mw(condition), grid.capacity_mw(condition)
+        self._condition, self._capacity_mw = condition, grid.capacity_mw(condition)
+        self._load_mw = grid.demand_mw(condition).sum()
+        self._checked: set[bytes] = set()
+        """Dispatches that are known to secure the events that do not call the scheme."""
         self._limits: dict[tuple[int, int, int], tuple[int, float]] = {}
         """By event, direction and branch: the row and its bound."""
         self._sheds: dict[Island, int] = {}
@@ -73,28 +76,35 @@ class GridProgram:
 
     def unmet(self, aim: Aim) -> str:
         """Why an aim has no plan. The program serves no further one after this."""
-        grid, highs, load_mw = self._grid, self._highs, self._demand_mw.sum()
+        grid, highs, load_mw = self._grid, self._highs, self._load_mw
         most_mw, least_mw = self._capacity_mw.sum(), grid.offers.least_mw.sum()
         if load_mw > most_mw:
             return f"The load is {load_mw:,.6g} MW, but the units have only {most_mw:,.6g} MW."
         if load_mw < least_mw:
             return f"The load is {load_mw:,.6g} MW, but the units give at least {least_mw:,.6g} MW."
-        room_mw = (self._capacity_mw - grid.offers.least_mw)[grid.holds_reserve]
-        held_mw = min(most_mw - load_mw, (room_mw / grid.reserve_share[grid.holds_reserve]).min())
         for column in range(highs.getNumCol()):
             highs.changeColCost(column, float(column == _EXCESS))
         highs.changeColBounds(_EXCESS, 0, INFINITY)
         if (values := self._within_limits(aim)) is None:
-            return (
-                f"least_reserve_mw is {grid.terms.least_reserve_mw:,.6g}, but the reserve units "
-                f"can hold only {held_mw:,.6g} MW while the load is met."
-            )
+            return self._lacking_reserve(most_mw - load_mw)
         duals = highs.getSolution().row_dual
         event, _, branch = max(self._limits, key=lambda key: abs(duals[self._limits[key][0]]))
         when = "with all in service" if event == INTACT else f"after {grid.events[event].name}"
         return (
             f"No dispatch keeps every branch within its limit. At best, "
             f"{grid.model.network.branch_labels[branch]} is {values[_EXCESS]:,.4g} MW over {when}."
+        )
+
+    def _lacking_reserve(self, spare_mw: float) -> str:
+        grid, units = self._grid, np.flatnonzero(self._grid.holds_reserve)
+        most_mw = (self._capacity_mw - grid.offers.least_mw)[units] / grid.reserve_share[units]
+        why = "while the load is met"
+        if most_mw.min() < spare_mw:
+            label = grid.model.network.unit_labels[units[most_mw.argmin()]]
+            why = f"before unit {label} has no room for its share"
+        return (
+            f"least_reserve_mw is {grid.terms.least_reserve_mw:,.6g}, but the reserve units can "
+            f"hold only {min(spare_mw, most_mw.min()):,.6g} MW {why}."
         )
 
     def _shed(self, island: Island) -> int:
@@ -111,14 +121,29 @@ class GridProgram:
         return self._sheds[island]
 
     def _within_limits(self, aim: Aim) -> Floats | None:
+        """The events that call the scheme are few and likely to bind, so they are checked first."""
         effects = self._enter(aim)
+        first = {x: own for x, own in effects.items() if x == INTACT or self._grid.events[x].calls}
+        others = {event: own for event, own in effects.items() if event not in first}
         while is_feasible(self._highs):
-            values, known = np.array(self._highs.getSolution().col_value), len(self._limits)
-            for event, effect in effects.items():
-                self._add_limits(event, effect, values)
-            if len(self._limits) == known:
+            values = np.array(self._highs.getSolution().col_value)
+            if self._adds_limits(first, values):
+                continue
+            if not others or (key := values[self._units].round(8).tobytes()) in self._checked:
+                return values
+            if not self._adds_limits(others, values):
+                self._checked.add(key)
                 return values
         return None
+
+    def _adds_limits(self, effects: Mapping[int, Floats], values: Floats) -> bool:
+        known = len(self._limits)
+        injection_mw = self._grid.injection_mw(values[self._units], self._condition)
+        for event, effect in effects.items():
+            self._add_limits(event, effect, values, injection_mw)
+            if len(self._limits) >= known + _LIMITS_AT_ONCE:
+                break
+        return len(self._limits) > known
 
     def _enter(self, aim: Aim) -> dict[int, Floats]:
         """Gives the effect of each MW armed, for each event that is to be secured."""
@@ -136,16 +161,18 @@ class GridProgram:
                 highs.changeCoeff(row, _ARMED, effects[event][way, branch])
         return effects
 
-    def _add_limits(self, event: int, effect: Floats, values: Floats) -> None:
-        topology, output_mw = self._topologies[event], values[self._units]
-        flow_mw = topology.flows_mw(output_mw, self._demand_mw)
+    def _add_limits(self, event: int, effect: Floats, values: Floats, injection_mw: Floats) -> None:
+        topology = self._topologies[event]
+        flow_mw = topology.flows_mw(injection_mw)
         room_mw = topology.limit_mw - np.array([flow_mw, -flow_mw])
         excess_mw = effect * values[_ARMED] - values[_EXCESS] - room_mw
+        if excess_mw.max() <= _SLACK_MW:
+            return
         over = [(event, way, branch) for way, branch in np.argwhere(excess_mw > _SLACK_MW).tolist()]
         over = sorted(set(over) - self._limits.keys(), key=lambda key: (-excess_mw[key[1:]], key))
         for _, way, branch in over[:_LIMITS_AT_ONCE]:
             by_unit = (1, -1)[way] * topology.sensitivities(branch)
-            bound_mw = room_mw[way, branch] + by_unit @ output_mw
+            bound_mw = room_mw[way, branch] + by_unit @ values[self._units]
             terms = dict(enumerate(by_unit, _UNITS)) | {_ARMED: effect[way, branch], _EXCESS: -1}
             self._limits[event, way, branch] = add_row(self._highs, terms, high=bound_mw), bound_mw
 
@@ -159,7 +186,7 @@ class GridProgram:
         highs.addVars(len(low), low, high)
         highs.changeColsCost(len(pieces), pieces.astype(np.int32), offers.cost_per_mwh)
         highs.changeColCost(_RESERVE, grid.terms.reserve_cost_per_mwh)
-        add_row(highs, dict.fromkeys(units, 1), *[self._demand_mw.sum()] * 2)
+        add_row(highs, dict.fromkeys(units, 1), self._load_mw, self._load_mw)
         add_row(highs, {_ARMED: 1, _RESERVE: -1}, high=0)
         for at, unit in enumerate(units.tolist()):
             own = dict.fromkeys(pieces[offers.unit == at], -1)

@@ -151,8 +151,9 @@ class GridSearch:
 
     def _sites_needed(self, plan: Plan) -> Floats:
         grid, found = self._grid, np.full(len(self._grid.events), nan)
+        injection_mw = grid.injection_mw(plan.output_mw, self._condition)
         for at, topology in self._events.items():
-            flow_mw = topology.flows_mw(plan.output_mw, grid.demand_mw(self._condition))
+            flow_mw = topology.flows_mw(injection_mw)
             room_mw = topology.limit_mw - np.array([flow_mw, -flow_mw]) + _SLACK_MW
             sites = plan.setting.sites * grid.events[at].calls
             for needed in range(sites, -1, -1):

@@ -165,6 +165,24 @@ def test_reserve_is_bought_for_the_loss_of_a_unit_if_that_pays(mesh):
     assert dear.reserve_mw.values == pytest.approx([10, 10, 10])
 
 
+def test_a_unit_of_fixed_output_holds_no_reserve(mesh):
+    case = mesh.with_name("mesh.m")
+    case.write_text(case.read_text().replace("1 100 0;", "1 100 100;"))
+    result = run(mesh, reserve_units="all").sel(policy="scheme", wind_mw=500)
+    assert result.held_mw.values == pytest.approx([0, 0, 200, 0])
+    assert result.output_mw[3] == 100
+
+
+def test_events_that_do_not_call_the_scheme_are_always_secured(mesh):
+    with mesh.with_name("events.csv").open("a") as events:
+        events.write("\nother,2,3,1,0.001")
+    excess_mw = [
+        np.abs(factors([2]) @ (each.output_mw.values[:, 0] - LOAD_MW).T).T - RATING_MW
+        for each in (run(mesh, trip_loading=200), run(mesh))
+    ]
+    assert excess_mw[0].max() > 1 and excess_mw[1].max() == pytest.approx(0, abs=1e-6)
+
+
 def test_quadratic_costs_agree_with_pypower(tmp_path):
     case = case24_ieee_rts()
     case["branch"][:, 5] *= 0.6
@@ -203,7 +221,11 @@ def test_costs_by_points_go_on_beyond_their_ends(mesh):
     ("changes", "policies", "told"),
     [
         ({"load_scale": 3}, 3, "The load is 1,500 MW, but the units have only 1,200 MW."),
-        ({"least_reserve_mw": 650}, 3, "is 650, but the reserve units can hold only 600 MW"),
+        (
+            {"least_reserve_mw": 650},
+            3,
+            "is 650, but the reserve units can hold only 600 MW before unit 3:1",
+        ),
         ({"load_scale": 1.7, "network__rating_scale": 0.5}, 3, "MW over with all in service."),
         ({"load_scale": 1.6}, 1, "MW over after out (0 1)."),
     ],

@@ -46,8 +46,6 @@ def load_levels(options: DispatchOptions, system: Corridor | Grid, reading: Read
 
 def load_year(options: DispatchOptions, system: Corridor | Grid, reading: Reading) -> Year | None:
     if options.series is None:
-        if options.series_step_mw:
-            reading.findings.notice("Not used with no series: series_step_mw.")
         return None
     names = ", ".join(Condition._fields)
     table = read_series(options.series, lambda h: plain_header(h) in _COLUMNS, names, reading)
@@ -112,8 +110,8 @@ def load_operation(
         except NoMatchError as error:
             reading.refuse_option(f"{key}.output_mw", f"names {label}, but {error}")
     findings.stop_at_problems()
-    demand_mw = grid.demand_mw(condition)
-    left_mw, filed_mw = demand_mw.sum() - output_mw[~is_free].sum(), output_mw[is_free].sum()
+    load_mw = grid.demand_mw(condition).sum()
+    left_mw, filed_mw = load_mw - output_mw[~is_free].sum(), output_mw[is_free].sum()
     if abs(left_mw - filed_mw) > _SLACK_MW:
         if left_mw < 0 or filed_mw <= 0:
             told = f"leaves {left_mw:,.6g} MW to units that the file runs at {filed_mw:,.6g} MW."
@@ -130,7 +128,9 @@ def load_operation(
             "the output or the reserve, or leave the unit out of reserve_units.",
         )
     whole = intact(grid)
-    is_over = np.abs(whole.flows_mw(output_mw, demand_mw)) > whole.limit_mw + _SLACK_MW
+    is_over = (
+        np.abs(whole.flows_mw(grid.injection_mw(output_mw, condition))) > whole.limit_mw + _SLACK_MW
+    )
     if is_over.any():
         overloaded = listed(network.branch_labels[is_over])
         reading.refuse_option(

@@ -16,6 +16,7 @@ from gridrisk.kinds.scheme_dispatch.options import (
     DispatchStudy,
     NetworkDispatchOptions,
 )
+from gridrisk.kinds.unused import note_unused
 from gridrisk.options import ReliabilityOptions
 from gridrisk_tasks.dispatch.corridor import OUTAGES, Corridor
 from gridrisk_tasks.dispatch.grid import Grid
@@ -29,6 +30,10 @@ _ONLY_ON = {
         "fixed.output_mw",
     ),
 }
+_OF_GENERATION = (
+    *("most_reserve_mw", "wind_cost_per_mwh", "costs", "cost_pieces"),
+    *("most_gap", "most_nodes"),
+)
 
 
 def load(study: DispatchStudy, reading: Reading) -> DispatchInputs:
@@ -54,8 +59,7 @@ def load(study: DispatchStudy, reading: Reading) -> DispatchInputs:
         units, events = list(read.network.unit_labels), [each.name for each in system.events]
         if options.fixed:
             operation = load_operation(options, system, read.equipment, reserve_mw, reading)
-    if not (terms.most_reserve_mw or reserve_mw):
-        findings.warning("Nothing can be armed, since no reserve is held. Give most_reserve_mw.")
+    _note_idle(options, terms, reserve_mw, reading)
     return DispatchInputs(
         options=options,
         system=system,
@@ -79,6 +83,22 @@ def _terms(options: DispatchOptions) -> Terms:
         least_reserve_mw=options.least_reserve_mw,
         most_reserve_mw=options.most_reserve_mw or options.least_reserve_mw,
     )
+
+
+def _note_idle(
+    options: DispatchOptions, terms: Terms, fixed_reserve_mw: float, reading: Reading
+) -> None:
+    if options.is_only_fixed:
+        keys = [*_OF_GENERATION, *(["load_scale"] if options.corridor else [])]
+        note_unused(options, "a fixed dispatch alone", keys, reading)
+    elif not terms.most_reserve_mw:
+        reading.findings.warning("Nothing can be armed, for want of reserve. Give most_reserve_mw.")
+    if options.fixed and not fixed_reserve_mw:
+        reading.findings.warning("The fixed dispatch can arm nothing. Give it a reserve_mw.")
+    if not (options.corridor or options.wind_units):
+        note_unused(options, "no wind_units", ["wind_cost_per_mwh"], reading)
+    if not options.series:
+        note_unused(options, "no series", ["series_step_mw"], reading)
 
 
 def _check_keys(study: DispatchStudy, reading: Reading) -> None:

@@ -103,7 +103,8 @@ def _reserve_units(
     reading: Reading,
 ) -> Flags:
     key, network, rows = f"{SECTION}.reserve_units", read.network, np.arange(len(is_wind))
-    problems, is_chosen = len(reading.findings.problems), network.units.capacity_mw > 0
+    problems = len(reading.findings.problems)
+    is_chosen = network.units.capacity_mw > network.units.min_mw.clip(min=0)
     is_barred = is_wind | np.isin(rows, np.concatenate(sites))
     if options.reserve_units is not None:
         is_chosen &= np.isin(rows, _units(options.reserve_units, key, read, reading))

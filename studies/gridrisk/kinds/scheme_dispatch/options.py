@@ -88,7 +88,7 @@ class NetworkDispatchOptions(OutageOptions):
     """On a network: the units, or buses, that share `wind_mw` by capacity."""
     reserve_units: Names | None = Field(default=None, min_length=1)
     """On a network: the units, buses or areas (as `area South`) that share the reserve by
-    capacity. By default, all units but the wind and the sites."""
+    capacity. By default, all units. The wind, the sites and units of fixed output hold none."""
 
 
 class DispatchOptions(NetworkDispatchOptions):
@@ -126,7 +126,7 @@ class DispatchOptions(NetworkDispatchOptions):
     trip_cost_per_mw: Price = 100.0
     """For each MW that the scheme trips."""
     wind_cost_per_mwh: float = Field(default=0.0, ge=-1e12, le=1e12)
-    """Of the wind that is used. A payment for curtailing it is a negative cost."""
+    """Of the wind that is used. It is negative if curtailing it must be paid for."""
     value_of_lost_load: Price = 10_000.0
     """For each MWh that is not served."""
     restore_h: float = Field(default=1.0, gt=0, le=8760)

@@ -97,6 +97,7 @@ def _candidates(result: xr.Dataset) -> Plot:
         bars(axes, labels, own.candidate_cost.values)
         axes.barh(range(len(labels)), own.candidate_protection_cost.values, 0.65, color=GREY)
         dress(axes, "Protection and risk, an hour", grid="x")
+        axes.xaxis.set_major_formatter(_in_full)
 
     return Plot(
         name="candidates",
@@ -114,7 +115,11 @@ def _plain_ticks(axes: "Axes", integer: bool = False) -> None:
     axes.locator_params(nbins=4)
     axes.locator_params(axis="y", integer=integer)
     for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter(lambda value, _: f"{value + 0.0:,.10g}")
+        axis.set_major_formatter(_in_full)
+
+
+def _in_full(value: float, _: object) -> str:
+    return f"{value + 0.0:,.10g}"
 
 
 def _legend(figure: "Figure", axes: "Axes") -> None:
