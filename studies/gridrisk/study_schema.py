@@ -64,7 +64,8 @@ class _AsWrittenInToml(GenerateJsonSchema):
 
     def model_schema(self, schema: core_schema.ModelSchema) -> JsonSchemaValue:
         table = super().model_schema(schema)
-        for name, meaning in meanings(schema["cls"]).items():
+        model: type = schema["cls"]
+        for name, meaning in meanings(model).items():
             table["properties"][name]["description"] = meaning
         return table
 
