@@ -17,7 +17,7 @@ from tests.support.raw_cases import raw_text
 from tests.support.tables import read_values, workbook
 
 SIZES = (10_000, 100_000)
-_WARM_UP_SIZE = 100
+_WARM_UP_SIZE = 1000
 """Its reading takes the imports, and is not shown."""
 Reader = Callable[[], object]
 
