@@ -88,11 +88,11 @@ def _observed(cascades: Cascades, sizes: Ints) -> dict[str, Any]:
         [sum_by(np.searchsorted(sizes, outages), each, len(sizes)) for each in weights]
         for outages in (cascades.initial, cascades.size)
     )
-    for name, share, squared in (
-        ("initial_probability", *by_initial),
-        ("size_probability", *by_size),
-        ("size_exceedance", _from_the_top(by_size[0]).clip(max=1), _from_the_top(by_size[1])),
-    ):
+    for name, (share, squared) in {
+        "initial_probability": by_initial,
+        "size_probability": by_size,
+        "size_exceedance": [_from_the_top(by_size[0]).clip(max=1), _from_the_top(by_size[1])],
+    }.items():
         others = (weights[1].sum() - squared).clip(min=0)
         variance = squared * (1 - share) ** 2 + others * share**2
         # A share of 1 differs from it only by rounding.
