@@ -1,17 +1,24 @@
 """The tables on adequacy in docs/validation.md."""
 
 import tempfile
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.accuracy import print_table
+from benchmarks.common import in_parallel, print_table
 from gridrisk.report.summary import shown, with_error
 from tests.studies.adequacy.test_second_layer import THREE_STATES, spur_study, three_state_eue
 from tests.support.years import run_adequacy
 from tests.validation.test_rts_years import GENERATION_ONLY, WITH_NETWORK
 
-RTS, SEEDS = "rts24-adequacy", 100
+RTS, SEEDS, INDICES = "rts24-adequacy", 100, ("lolh", "eue", "lolf")
+COVERED = (
+    ("none", "sequential", 10_000),
+    ("none", "sampling", 10_000),
+    ("dc", "sequential", 500),
+    ("dc", "sampling", 2500),
+)
 
 
 def run(**options):
@@ -24,59 +31,50 @@ def case(options):
     )
 
 
-def generation_only():
-    for options, *_ in GENERATION_ONLY:
-        exact = run(flow="none", method="exact", **options)
-        yield (
-            case(options),
-            "exact",
-            *(f"{float(exact[name]):.7g}" for name in ("lole", "lolh", "eue", "lolf")),
-        )
-        for method in ("sequential", "sampling"):
-            result = run(
-                flow="none", method=method, years=200_000, control_variate=False, **options
-            )
-            yield "", method, *(shown(result, name) for name in ("lole", "lolh", "eue", "lolf"))
+def generation_only(options):
+    names, exact = ("lole", *INDICES), run(flow="none", method="exact", **options)
+    rows = [(case(options), "exact", *(f"{float(exact[name]):.7g}" for name in names))]
+    for method in ("sequential", "sampling"):
+        sizes = {"most_years": 200_000, "control_variate": False}
+        result = run(flow="none", method=method, **sizes, **options)
+        rows.append(("", method, *(shown(result, name) for name in names)))
+    return rows
 
 
-def with_network():
-    for options, lolh, eue in WITH_NETWORK:
-        yield case(options), "recomputed", with_error(*lolh), with_error(*eue)
-        for method in ("sequential", "sampling"):
-            years = 60 if "load__profile" in options else 10_000
-            result = run(method=method, years=years, network__dc_taps=False, **options)
-            yield "", method, shown(result, "lolh"), shown(result, "eue")
+def with_network(options, lolh, eue):
+    rows = [(case(options), "recomputed", with_error(*lolh), with_error(*eue))]
+    years = 60 if "load__profile" in options else 10_000
+    for method in ("sequential", "sampling"):
+        result = run(method=method, most_years=years, network__dc_taps=False, **options)
+        rows.append(("", method, shown(result, "lolh"), shown(result, "eue")))
+    return rows
+
+
+def estimates(flow, method, draws, seed):
+    """The indices, and their errors."""
+    size = {"most_years" if method == "sequential" else "most_samples": draws}
+    result = run(flow=flow, method=method, seed=seed, control_variate=flow != "none", **size)
+    return [[float(result[name + ending]) for name in INDICES] for ending in ("", "_stderr")]
 
 
 def coverage():
     """On the network, the truth is the mean of all the sampling runs."""
+    runs = [
+        np.array(list(in_parallel(estimates, [(*each, seed) for seed in range(SEEDS)])))
+        for each in COVERED
+    ]
     exact = run(flow="none", method="exact")
-    on_network = [run(method="sampling", most_samples=2500, seed=seed) for seed in range(SEEDS)]
-    pooled = {
-        name: np.mean([each[name] for each in on_network]) for name in ("lolh", "eue", "lolf")
-    }
-    for flow, method, truth, options in (
-        ("none", "sequential", exact, {"years": 10_000}),
-        ("none", "sampling", exact, {"most_samples": 10_000, "control_variate": False}),
-        ("dc", "sequential", pooled, {"years": 500}),
-        ("dc", "sampling", pooled, {"most_samples": 2500}),
-    ):
-        results = on_network
-        if (flow, method) != ("dc", "sampling"):
-            results = [run(flow=flow, method=method, seed=seed, **options) for seed in range(SEEDS)]
-        covered = (
-            sum(
-                bool(abs(each[name] - truth[name]) <= 1.96 * each[f"{name}_stderr"])
-                for each in results
-            )
-            for name in pooled
-        )
-        yield flow, method, f"{next(iter(options.values())):,}", *covered
+    truth = {"none": [float(exact[name]) for name in INDICES], "dc": runs[-1][:, 0].mean(axis=0)}
+    for (flow, method, draws), own in zip(COVERED, runs, strict=True):
+        is_covered = np.abs(own[:, 0] - truth[flow]) <= 1.96 * own[:, 1]
+        yield flow, method, f"{draws:,}", *is_covered.sum(axis=0)
 
 
 def under_a_scheme():
     with tempfile.TemporaryDirectory() as folder:
-        result = run_adequacy(spur_study(Path(folder), THREE_STATES, line_outages=2), years=3000)
+        result = run_adequacy(
+            spur_study(Path(folder), THREE_STATES, line_outages=2), most_years=3000
+        )
     for name, failing in (
         ("eue", 12),
         ("eue_with_perfect_operator", 0),
@@ -86,10 +84,12 @@ def under_a_scheme():
 
 
 if __name__ == "__main__":
+    alone = in_parallel(generation_only, [each[:1] for each in GENERATION_ONLY])
+    networked = in_parallel(with_network, WITH_NETWORK)
     print_table(
-        "Generation alone", ["Case", "Method", "lole", "lolh", "eue", "lolf"], generation_only()
+        "Generation alone", ["Case", "Method", "lole", "lolh", "eue", "lolf"], chain(*alone)
     )
-    print_table("With the DC network", ["Case", "Method", "lolh", "eue"], with_network())
+    print_table("With the DC network", ["Case", "Method", "lolh", "eue"], chain(*networked))
     print_table(
         f"Of {SEEDS} seeds, the 95 % intervals that cover",
         ["Flow", "Method", "Draws", "lolh", "eue", "lolf"],

@@ -2,14 +2,11 @@
 
 from functools import partial
 
-import numpy as np
 from threadpoolctl import threadpool_limits
 
 import gridrisk
-from benchmarks.accuracy import print_table
-from benchmarks.contingency import AC_ALGORITHMS, NAME, TOLERANCE_MVA, Peer, race, run
-
-SINGLES = np.arange(3206)[:, None]
+from benchmarks.common import print_table, run_stored, timed
+from benchmarks.peer import NAME, TOLERANCE_MVA, Peer
 
 
 def study(**options):
@@ -19,11 +16,10 @@ def study(**options):
 
 def rows():
     peer = Peer()
-    (seconds, result), *sweeps = race(
-        partial(run, study()), *(partial(peer.solve, SINGLES, each) for each in AC_ALGORITHMS)
-    )
-    sweep = min(each[0] for each in sweeps)
-    assert result.configurations == 1 + len(SINGLES) and result.diverged_configurations == 0
+    before, _ = timed(peer.sweep())
+    seconds, result = timed(partial(run_stored, study()))
+    sweep = min(before, timed(peer.sweep())[0])
+    assert result.configurations == 1 + len(peer.singles) and result.diverged_configurations == 0
     # The peer finds no indices, so ours are checked against the exact program instead.
     at_top = result.sel(load_level=100)
     gap = abs(at_top.transmission_eue - at_top.check_transmission_eue)
@@ -37,6 +33,6 @@ def rows():
 
 
 if __name__ == "__main__":
-    run(study(open={"min_kv": 500, "areas": [2]}))  # Compiles the kernels.
+    run_stored(study(open={"min_kv": 500, "areas": [2]}))  # Compiles the kernels.
     with threadpool_limits(1):
         print_table(f"All single outages of {NAME}", ["Work", "Seconds", "Sweeps"], rows())

@@ -1,85 +1,31 @@
-"""Contingency studies beside lightsim2grid, on one core each; then their time and memory by size.
+"""Contingency studies beside lightsim2grid, on one core each.
 
 Ours is a whole run in this process: the base case, every outage with its islands, the check of
 limits, and the store. The stage that solves the outages is also shown alone.
 The peer is timed on its load flows and branch flows alone.
 """
 
-import tempfile
-import time
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 from lightsim2grid.algorithm import AlgorithmType
-from lightsim2grid.contingencyAnalysis import ContingencyAnalysisCPP
-from lightsim2grid.network import init_from_matpower
 from threadpoolctl import threadpool_limits
 
 import gridrisk
-from benchmarks.accuracy import print_table
-from benchmarks.whole_study import measure
+from benchmarks.common import print_table, race, run_stored
+from benchmarks.peer import NAME, TOLERANCE_MVA, Peer
 from gridrisk.report.summary import figure
 from gridrisk_tasks.contingency.outages import Outages
 from gridrisk_tasks.contingency.solver import outage_solver
 from gridrisk_tasks.loadflow.ac import AcGrid
 from gridrisk_tasks.status import Status
-from tests.support import peers
 
-EXAMPLE, NAME, LARGE = "texas2000-n1", "case_ACTIVSg2000", "case_ACTIVSg10k"
-# Its fast-decoupled solvers leave many cases unsolved, or given more iterations are slower.
-AC_ALGORITHMS = (AlgorithmType.NR_KLU, AlgorithmType.NRSing_KLU)
-TOLERANCE_MVA, AGREEMENT_MW = 1e-6, 1e-4
-SAMPLED_PAIRS, REPEATS = 5000, 3
-MOST_BYTES = 2e9
-SCRATCH = tempfile.TemporaryDirectory()
-
-
-class Peer:
-    """It takes and gives branches in the file's order, although it holds transformers last."""
-
-    def __init__(self):
-        case = peers.package_case(NAME)
-        self.model = init_from_matpower(case)
-        self.number = np.argsort(np.argsort(case["branch"][:, 8] != 0, kind="stable"))
-        filed = case["bus"][:, 7] * np.exp(1j * np.radians(case["bus"][:, 8]))
-        self.voltage = self.model.ac_pf(filed, 20, 1e-8)
-
-    def solve(self, outages, algorithm):
-        solver = ContingencyAnalysisCPP(self.model)
-        solver.change_algorithm(algorithm)
-        for each in outages:
-            solver.add_nk(self.number[each].tolist())
-        solver.compute(self.voltage, 20, TOLERANCE_MVA)
-        solver.compute_power_flows()
-        return solver
-
-    def answers(self, solver):
-        """The outages in its own order, and their flows."""
-        outages = np.argsort(self.number)[np.array([list(each) for each in solver.my_defaults()])]
-        return np.sort(outages, axis=1), solver.get_power_flows()[:, self.number]
+EXAMPLE, AGREEMENT_MW, SAMPLED_PAIRS = "texas2000-n1", 1e-4, 5000
 
 
 def study(**options):
     options |= {"slack": "reference", "tolerance_mva": TOLERANCE_MVA}
     return gridrisk.load_study(EXAMPLE, {f"contingency.{key}": x for key, x in options.items()})
-
-
-def run(loaded):
-    out = Path(tempfile.mkdtemp(dir=SCRATCH.name)) / "out.zarr"
-    return gridrisk.run(loaded, out, cluster="inline", progress=False)
-
-
-def race(*works):
-    """The least time of each, taken by turns, and what it returned."""
-    best = [(np.inf, None)] * len(works)
-    for _ in range(REPEATS):
-        for at, work in enumerate(works):
-            started = time.perf_counter()
-            answer = work()
-            if (seconds := time.perf_counter() - started) < best[at][0]:
-                best[at] = seconds, answer
-    return best
 
 
 def row(work, ours, peer, differs_mw):
@@ -89,7 +35,7 @@ def row(work, ours, peer, differs_mw):
     figures = (
         f"{ours[0]:,}",
         f"{ours[1]:.2f}",
-        f"{figure(each)}",
+        figure(each),
         f"{peer[0]:,}",
         f"{peer_each:,.0f}",
     )
@@ -100,11 +46,7 @@ def ac_singles(peer):
     """The peer passes over the outages that split the network, and is not charged for them."""
     loaded = study()
     inputs = loaded.points[0].inputs
-    singles = inputs.singles[:, None]
-    (seconds, result), *others = race(
-        partial(run, loaded), *(partial(peer.solve, singles, each) for each in AC_ALGORITHMS)
-    )
-    peer_seconds, solver = min(others, key=lambda each: each[0])
+    (seconds, result), (peer_seconds, solver) = race(partial(run_stored, loaded), peer.sweep())
     outages, flow_mw = peer.answers(solver)
     solved = np.abs(solver.get_voltages()).min(axis=1) > 0
     branches = outages[solved, 0]
@@ -116,11 +58,11 @@ def ac_singles(peer):
         loading.append(100 * np.delete(carried_mva / inputs.emergency.rating_mva, branch).max())
     assert np.abs(result.max_loading.values[branches] - loading).max() < 1e-4
     differs_mw = np.abs(
-        run(study(keep_flows=True)).flow_mw.values[branches] - flow_mw[solved]
+        run_stored(study(keep_flows=True)).flow_mw.values[branches] - flow_mw[solved]
     ).max()
     theirs, stage = (len(branches), peer_seconds), result.attrs["stage_seconds"]["outages"]
-    yield row("AC single, whole run", (len(singles), seconds), theirs, differs_mw)
-    yield row("AC single, `outages` stage", (len(singles), stage), theirs, differs_mw)
+    yield row("AC single, whole run", (len(inputs.singles), seconds), theirs, differs_mw)
+    yield row("AC single, `outages` stage", (len(inputs.singles), stage), theirs, differs_mw)
 
 
 def dc_doubles(peer):
@@ -128,7 +70,7 @@ def dc_doubles(peer):
     inputs, random = loaded.points[0].inputs, np.random.default_rng(1)
     sample = [random.choice(inputs.singles, 2, replace=False) for _ in range(SAMPLED_PAIRS)]
     (seconds, result), (peer_seconds, solver) = race(
-        partial(run, loaded), partial(peer.solve, sample, AlgorithmType.DC_KLU)
+        partial(run_stored, loaded), partial(peer.solve, sample, AlgorithmType.DC_KLU)
     )
     differs_mw = check_doubles(peer, inputs, result, sample)
     theirs = solver.nb_solved(), peer_seconds
@@ -166,32 +108,9 @@ def check_doubles(peer, inputs, result, sample):
     return differs_mw
 
 
-def by_size():
-    singles = [(name, "ac", 1) for name in (NAME, "case9241pegase", LARGE, "case_ACTIVSg25k")]
-    for name, flow, depth in [*singles, (NAME, "dc", 2), (LARGE, "dc", 2)]:
-        with tempfile.TemporaryDirectory() as folder:
-            file, out = Path(folder) / "study.toml", Path(folder) / "out.zarr"
-            file.write_text(
-                f'kind = "contingency"\n[network]\nfile = "matpower:{name}"\n'
-                f'[contingency]\nflow = "{flow}"\noutage_depth = {depth}\n'
-            )
-            seconds, peak = measure(str(file), "--cluster", "inline", "--out", str(out))
-            result = gridrisk.open_result(out)
-            assert peak < MOST_BYTES
-            counts = (
-                result.sizes["bus"],
-                result.contingencies,
-                result.islanded_contingencies,
-                result.used_newton.sum(),
-                result.diverged_contingencies,
-            )
-            work = f"`{name}`, {flow.upper()}, depth {depth}"
-            yield work, *(f"{int(n):,}" for n in counts), f"{seconds:.0f}", f"{peak / 1e9:.2f}"
-
-
 if __name__ == "__main__":
-    run(study(flow="dc", outage_depth=2, open={"min_kv": 500}))  # These compile the kernels.
-    run(study(open={"min_kv": 500}))
+    run_stored(study(flow="dc", outage_depth=2, open={"min_kv": 500}))  # These compile the kernels.
+    run_stored(study(open={"min_kv": 500}))
     with threadpool_limits(1):
         print_table(
             f"Branch outages on {NAME}",
@@ -201,8 +120,3 @@ if __name__ == "__main__":
             ],
             (each for compare in (ac_singles, dc_doubles) for each in compare(Peer())),
         )
-    print_table(
-        "Outages of every branch and unit, from the command line on one core",
-        ["Study", "Buses", "Outages", "Islanded", "By Newton", "Diverged", "Seconds", "Peak GB"],
-        by_size(),
-    )

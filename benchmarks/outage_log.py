@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 import gridrisk
-from benchmarks.accuracy import print_table
-from benchmarks.whole_study import measure
+from benchmarks.common import measure, print_table
 from tests.support.logs import draw_log, draw_stages
 
 ROWS, LINES, PROPAGATION = 1_000_000, 20_000, [0.2, 0.45, 0.7]

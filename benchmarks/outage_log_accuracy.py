@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from benchmarks.accuracy import print_table
+from benchmarks.common import print_table
 from gridrisk_tasks.branching.cascades import Cascades
 from gridrisk_tasks.branching.goodness import goodness_of_fit
 from gridrisk_tasks.branching.propagation import estimate_propagation

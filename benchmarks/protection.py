@@ -12,7 +12,7 @@ import psutil
 from threadpoolctl import threadpool_limits
 
 import gridrisk
-from benchmarks.accuracy import print_table
+from benchmarks.common import print_table
 from gridrisk_tasks.protection.estimates import SHORTFALLS, sum_of
 from gridrisk_tasks.protection.simulation import simulate
 from tests.support.plain_protection import PlainLoop

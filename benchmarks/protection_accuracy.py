@@ -4,7 +4,7 @@ import numpy as np
 from scipy import stats
 
 import gridrisk
-from benchmarks.accuracy import print_table
+from benchmarks.common import print_table
 from gridrisk.kinds.protection.summary import per_cent
 from gridrisk_tasks.protection.fitting import (
     PROCESSES,

@@ -19,7 +19,7 @@ from distributed import Client
 from threadpoolctl import threadpool_limits
 
 import gridrisk
-from benchmarks.accuracy import print_table
+from benchmarks.common import print_table
 from gridrisk_cluster.claim import take_claim
 from gridrisk_cluster.dask_executor import DaskExecutor
 from gridrisk_cluster.plan import Array, Plan, Stage

@@ -20,7 +20,7 @@ import numpy as np
 import psutil
 
 import gridrisk
-from benchmarks.accuracy import print_table
+from benchmarks.common import print_table
 from benchmarks.texas_schemes import write_texas_study
 from gridrisk import examples
 from gridrisk_tasks.cascades.simulator import Simulator

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.accuracy import print_table
+from benchmarks.common import print_table
 from tests.support.scheme_risk import exact_export, run_risk, write_risk
 
 SEEDS = 100

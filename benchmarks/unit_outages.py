@@ -1,15 +1,11 @@
 """The Texas unit-outage load flows beside lightsim2grid, on one core each at one tolerance."""
 
-import time
-
 import numpy as np
-from lightsim2grid.algorithm import AlgorithmType
-from lightsim2grid.contingencyAnalysis import ContingencyAnalysisCPP
 from lightsim2grid.injectionSweep import InjectionSweepCPP
-from lightsim2grid.network import init_from_matpower
 from threadpoolctl import threadpool_limits
 
-from benchmarks.accuracy import print_table
+from benchmarks.common import print_table, race, timed
+from benchmarks.peer import NAME, Peer
 from gridrisk_tasks.composite.factors import unit_outages
 from gridrisk_tasks.composite.full_output import solve_full_output
 from gridrisk_tasks.loadflow.ac import AcGrid
@@ -18,21 +14,6 @@ from gridrisk_tasks.loadflow.problem import OperatingPoint
 from tests.support import peers
 from tests.support.cases import package_network
 
-NAME = "case_ACTIVSg2000"
-# Its fast-decoupled solvers are no faster here, and leave a quarter of the cases unsolved.
-PEER_ALGORITHMS = (AlgorithmType.NR_KLU, AlgorithmType.NRSing_KLU)
-REPEATS = 3
-
-
-def best_of(work, variants=(None,)):
-    """The least time over the repeats and variants, and what the work returned."""
-    times = []
-    for variant in variants * REPEATS:
-        started = time.perf_counter()
-        answer = work(variant)
-        times.append(time.perf_counter() - started)
-    return min(times), answer
-
 
 def compare(tolerance_mva):
     network = package_network(NAME)
@@ -40,65 +21,46 @@ def compare(tolerance_mva):
     changes, schedule = unit_outages(network, case), case.schedule(network)
     base = OperatingPoint(voltage_pu=case.voltage_pu, slack=1.0)
     full = peers.at_full_output(peers.package_case(NAME), case.area_load_scale[0])
-    model = init_from_matpower(full)
-    voltage = model.ac_pf(case.voltage_pu.copy(), 20, 1e-7)
+    peer = Peer(full, case.voltage_pu.copy(), tolerance_mva)
 
-    def ours(_):
+    def ours():
         """From the admittance matrix and the factorisation through to the branch flows."""
         return BatchSolver(AcGrid(network), schedule, base).solve_changes(changes, tolerance_mva)
 
-    def branch_outages(algorithm):
-        solver = ContingencyAnalysisCPP(model)
-        solver.change_algorithm(algorithm)
-        solver.add_all_n1()
-        solver.compute(voltage, 20, tolerance_mva)
-        solver.compute_power_flows()
-        return solver.nb_solved()
-
-    ours(None)
-    seconds, flows = best_of(ours)
-    each_ms = 1e3 * seconds / len(flows.slack)
-    label = f"{tolerance_mva:g} MVA"
+    flows = ours()
     assert (flows.mismatch_mva <= tolerance_mva).all()
-    yield label, "gridrisk, unit outages", len(flows.slack), f"{each_ms:.3f}", "", ""
+    sweep, injection_mw = same_unit_outages(peer, full, flows.slack)
+    (seconds, _), (peer_seconds, voltages) = race(ours, sweep)
+    label, cases, grid = f"{tolerance_mva:g} MVA", len(flows.slack), AcGrid(network)
 
-    seconds, solved = best_of(branch_outages, PEER_ALGORITHMS)
-    peer_ms = 1e3 * seconds / solved
-    work = "lightsim2grid, contingency solver"
-    yield label, work, solved, f"{peer_ms:.2f}", f"{peer_ms / each_ms:.0f}", ""
+    def row(work, solved, own_seconds):
+        each_ms = 1e3 * own_seconds / solved
+        return label, work, solved, f"{each_ms:.3g}", f"{each_ms / (1e3 * seconds / cases):.0f}"
 
-    sweep, injection_mw = same_unit_outages(model, full, voltage, flows.slack, tolerance_mva)
-    seconds, voltages = best_of(sweep, PEER_ALGORITHMS)
-    peer_ms, grid = 1e3 * seconds / len(voltages), AcGrid(network)
+    yield *row("gridrisk, unit outages", cases, seconds), ""
     differs_mw = np.abs([grid.branch_flows_mva(v)[0].real for v in voltages] - flows.flow_mw).max()
     # Its tolerance is in MVA as ours is, which the mismatch that it leaves confirms.
     left_mw = np.abs([grid.injection_mva(v).real for v in voltages] - injection_mw)
     assert 0.1 < np.delete(left_mw, grid.reference, axis=1).max() / tolerance_mva <= 1.01
-    work = "lightsim2grid, the same unit outages"
-    yield (
-        label,
-        work,
-        len(voltages),
-        f"{peer_ms:.2f}",
-        f"{peer_ms / each_ms:.0f}",
-        f"{differs_mw:.1g}",
-    )
+    yield *row("lightsim2grid, the same unit outages", cases, peer_seconds), f"{differs_mw:.1g}"
+    branch_seconds, solver = timed(peer.sweep())
+    yield *row("lightsim2grid, contingency solver", solver.nb_solved(), branch_seconds), ""
 
 
-def same_unit_outages(model, full, voltage, load_scale, tolerance_mva):
+def same_unit_outages(peer, full, load_scale):
     """The peer has no load slack, so it is handed each case's load scale for nothing."""
-    gen, bus = full["gen"], full["bus"]
+    model, algorithm, gen, bus = peer.model, peer.fastest_ac, full["gen"], full["bus"]
     output_mw = np.tile(gen[:, 1], (len(load_scale), 1))
     output_mw[np.arange(len(load_scale)), np.flatnonzero((gen[:, 7] > 0) & (gen[:, 8] > 0))] = 0
     loads = np.array([(load.target_p_mw, load.target_q_mvar) for load in model.get_loads()])
 
-    def sweep(algorithm):
+    def sweep():
         solver = InjectionSweepCPP(model)
         solver.change_algorithm(algorithm)
         solver.modify_gen_p(output_mw)
         solver.modify_load_p(np.outer(load_scale, loads[:, 0]))
         solver.modify_load_q(np.outer(load_scale, loads[:, 1]))
-        solver.compute(voltage, 20, tolerance_mva)
+        solver.compute(peer.voltage, 20, peer.tolerance_mva)
         solver.compute_power_flows()
         return solver.get_voltages().copy()
 
