@@ -19,6 +19,7 @@ KINDS = {
     "cascade": "gridrisk.kinds.cascade",
     "composite": "gridrisk.kinds.composite",
     "contingency": "gridrisk.kinds.contingency",
+    "expansion": "gridrisk.kinds.expansion",
     "outage-log": "gridrisk.kinds.outage_log",
     "protection": "gridrisk.kinds.protection",
     "scheme-dispatch": "gridrisk.kinds.scheme_dispatch",
