@@ -26,7 +26,7 @@ def plain_star():
 
 @pytest.mark.parametrize("flow", ["ac", "dc"])
 def test_its_outage_alone_or_in_a_pair_is_the_network_without_it(tmp_path, flow):
-    options = f'flow = "{flow}"\nkeep_flows = true\nleast_worsening = 0\noutage_depth = 2'
+    options = f'flow = "{flow}"\nkeep_flows = true\nmin_worsening = 0\noutage_depth = 2'
     study = write_raw_study(tmp_path, options=options, r_csv=RATES)
     found = run_inline(study, reliability__branches="r.csv")
     without = run_inline(study, network__remove_branches=TRANSFORMER, contingency__outage_depth=1)
