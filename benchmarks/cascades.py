@@ -4,7 +4,7 @@
 
 Both run the same samples through the same code, from the draw to the last event. Only the source of
 the angles differs: the second assembles and factorises the matrix at each step, with the project's
-own SuperLU settings. Times are of the processor, the best of three rounds taken by turns.
+own SuperLU settings. Times are of the processor, the better of two rounds taken by turns.
 """
 
 import time
@@ -13,6 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 import gridrisk
+from benchmarks.common import print_table
 from gridrisk.kinds.cascade.stages import plain_design
 from gridrisk_cluster.work import one_blas_thread
 from gridrisk_tasks.cascades.events import SPLIT
@@ -20,7 +21,7 @@ from gridrisk_tasks.cascades.sampler import Sampler
 from gridrisk_tasks.cascades.simulator import Simulator
 from gridrisk_tasks.cascades.tuning import pilot_tilt
 
-ROUNDS, TURN = 3, 100
+ROUNDS, TURN = 2, 100
 STRESSED = {"network.rating_scale": 0.85, "cascade.load_scale": 1.0}
 THRESHOLD = {"cascade.certain_trip_loading": None}
 CASES = {
@@ -78,24 +79,20 @@ def row(name, overrides, count):
     trips = np.array([sum(event.action == "trip" for event in own) for own in chains[0]])
     steps = sum(own[-1].stage + 1 for own in chains[0])
     islands = sum(event.action == SPLIT for own in chains[0] for event in own)
-    cells = (
+    return (
         *(name, f"{count:,}", f"{100 * (trips > 1).mean():.0f} %"),
         *(f"{trips.mean():.1f}, {trips.max():,}", f"{steps:,}", f"{islands:,}"),
         *(f"{1e6 * seconds / steps:,.0f}" for seconds in best),
         *(f"{best[1] / best[0]:.0f}", f"{largest_difference(*chains):.0e}"),
     )
-    return f"| {' | '.join(cells)} |"
 
 
 def main():
-    print(
-        "| Case | Cascades | That spread | Outages: mean, most | Steps | Islands formed "
-        "| µs a step | Afresh | Times as fast | Amounts differ by |"
-    )
-    print("|---" * 10 + "|")
+    headers = ["Case", "Cascades", "That spread", "Outages: mean, most", "Steps", "Islands formed"]
+    headers += ["µs a step", "Afresh", "Times as fast", "Amounts differ by"]
+    rows = (row(name, *case) for name, case in CASES.items())
     with one_blas_thread():
-        for name, (overrides, count) in CASES.items():
-            print(row(name, overrides, count), flush=True)
+        print_table("DC cascades on the Texas grid, on one core", headers, rows)
 
 
 if __name__ == "__main__":

@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 import numpy as np
 import relibmss
 
+from benchmarks.common import print_table
 from gridrisk.kinds.scheme_reliability import compile_apart
 from gridrisk_tasks.dependability.logic import Logic
 from tests.support.schemes import ARALIA, OWN, in_memory, load_text
@@ -77,9 +78,7 @@ def main() -> None:
         raise SystemExit(f"{__doc__}\nNot found: {', '.join(missing)}")
     headers = ["Tree", "Events", "Nodes", "Probability", "Minimal cut sets", "Seconds"]
     headers += ["Samples a second", "Times relibmss's own"]
-    print("| " + " | ".join(headers) + " |\n" + "|---" * len(headers) + "|")
-    for file in files:
-        print("| " + " | ".join(row(file)) + " |", flush=True)
+    print_table("The Aralia trees, on one core", headers, map(row, files))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
 """The time and memory of a log of a million rows, as a whole `gridrisk run`."""
 
-import resource
 import tempfile
 from pathlib import Path
 
@@ -64,40 +63,26 @@ def write(folder):
     return stages
 
 
-def processor_s():
-    used = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return used.ru_utime + used.ru_stime
-
-
 def rows(folder, stages):
     for at, options in enumerate(("", "--cluster inline")):
-        before, out = processor_s(), folder / f"{at}.zarr"
+        out = folder / f"{at}.zarr"
         seconds, peak = measure(str(folder), "--out", str(out), *options.split())
         result = gridrisk.open_result(out)
         yield (
             f"`gridrisk run {options}`".replace(" `", "`"),
             f"{seconds:.0f}",
-            f"{processor_s() - before:.0f}",
             f"{peak / 1e9:.2f}",
             f"{int(result.status_rows[0]):,}",
             f"{int(result.cascades):,}",
             f"{float(result.propagation):.4f}",
         )
     propagation = stages[:, 1:].sum() / stages.sum()
-    yield "As drawn", "", "", "", f"{ROWS:,}", f"{len(stages):,}", f"{propagation:.4f}"
+    yield "As drawn", "", "", f"{ROWS:,}", f"{len(stages):,}", f"{propagation:.4f}"
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         drawn = write(Path(name))
         size_mb = Path(name, "log.csv").stat().st_size / 1e6
-        headers = [
-            "Command",
-            "Seconds",
-            "Processor s",
-            "Peak GB",
-            "Rows used",
-            "Cascades",
-            "Propagation",
-        ]
+        headers = ["Command", "Seconds", "Peak GB", "Rows used", "Cascades", "Propagation"]
         print_table(f"A log of {ROWS:,} rows, {size_mb:.0f} MB", headers, rows(Path(name), drawn))

@@ -8,19 +8,15 @@ is the spread of its estimates over seeds. That of plain sampling is binomial, a
 simulation a condition, and a plain run checks the probability.
 """
 
-import subprocess
 import sys
 import tempfile
-import time
-from contextlib import suppress
 from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
-import psutil
 
 import gridrisk
-from benchmarks.common import print_table
+from benchmarks.common import in_parallel, measure, print_table
 from benchmarks.texas_schemes import write_texas_study
 from gridrisk import examples
 from gridrisk_tasks.cascades.simulator import Simulator
@@ -37,7 +33,7 @@ RARE = {
 """`rts24-schemes` with one event, and a corridor so strong that it seldom overloads."""
 
 
-def counted_run(study, **options):
+def counted_run(study, options):
     """The share of conditions that are insecure with no scheme, its error, and the simulations."""
     runs, run = [0], Simulator.run
 
@@ -57,10 +53,10 @@ def sampling_rows():
         Path(folder, "tower.csv").write_text(
             "contingency,from_bus,to_bus,circuit,outages_per_year\nT,15,21,1,1\nT,15,21,2,\n"
         )
-        found, stated, runs = np.transpose(
-            [counted_run(study, seed=seed, most_samples=CONDITIONS) for seed in range(SEEDS)]
-        )
-        plain = counted_run(study, most_samples=PLAIN, importance_sampling=False, survey_samples=30)
+        cases = [{"most_samples": PLAIN, "importance_sampling": False, "survey_samples": 30}]
+        cases += [{"seed": seed, "most_samples": CONDITIONS} for seed in range(SEEDS)]
+        plain, *by_seed = in_parallel(counted_run, [(study, each) for each in cases])
+    found, stated, runs = np.transpose(by_seed)
     share, error = found.mean(), found.std(ddof=1)
     needed = share * (1 - share) / error**2
     yield "Insecure, by two stages", f"{share:.6f} ± {error / np.sqrt(SEEDS):.6f}"
@@ -75,19 +71,8 @@ def sampling_rows():
 def texas_rows(*settings):
     with tempfile.TemporaryDirectory() as folder:
         study, out = write_texas_study(Path(folder)), Path(folder, "out.zarr")
-        command = [sys.executable, "-m", "gridrisk", "run", study, "--workers", "2", "--out", out]
-        command += settings
-        started, peak, used = time.perf_counter(), 0, {}
-        run = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        while run.poll() is None:
-            with suppress(psutil.Error):
-                for process in (run, *run.children(recursive=True)):
-                    peak = max(peak, process.memory_info().rss)
-                    used[process.pid] = sum(process.cpu_times()[:2])
-            time.sleep(0.5)
-        if run.returncode:
-            raise SystemExit(f"the study ended with status {run.returncode}")
-        seconds, result = time.perf_counter() - started, gridrisk.open_result(out)
+        seconds, peak = measure(str(study), "--workers", "2", "--out", str(out), *settings)
+        result = gridrisk.open_result(out)
         yield "Schemes and events", f"{result.sizes['scheme']} and {result.sizes['initiator']}"
         counts = (result[f"{name}samples"] for name in ("survey_", "", "fresh_"))
         yield "Conditions: survey, risk, fresh", ", ".join(f"{int(each):,}" for each in counts)
@@ -98,8 +83,7 @@ def texas_rows(*settings):
         yield "Events insecure without, and with", " and ".join(f"{float(x):.1%}" for x in shares)
         yield "Interactions", str(result.sizes.get("interaction", 0))
     yield "Seconds on two workers", f"{seconds:.0f}"
-    yield "Processor seconds", f"{sum(used.values()):.0f}"
-    yield "Largest process, GB", f"{peak / 1e9:.2f}"
+    yield "Peak GB", f"{peak / 1e9:.2f}"
 
 
 if __name__ == "__main__":

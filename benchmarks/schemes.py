@@ -12,6 +12,7 @@ from functools import partial
 import numpy as np
 
 import gridrisk
+from benchmarks.common import print_table
 from gridrisk.kinds.cascade.stages import plain_design
 from gridrisk_cluster.work import one_blas_thread
 from gridrisk_tasks.cascades.sampler import Sampler
@@ -79,21 +80,20 @@ def contingencies(flow, schemes):
     return len(cases), int(np.isfinite(found.outcomes.acts).any(axis=(1, 2)).sum()), seconds
 
 
-def main():
+def rows():
     schemes = ten_schemes(inputs_of("texas2000-n1", {}).network)
-    print("| Study | Cases | That call a scheme | µs a case, with none | With ten | Ratio |")
-    print("|---" * 6 + "|")
-    with one_blas_thread():
-        for name, measure in {
-            "`texas2000-cascade`": partial(cascades, {}),
-            "The same, stressed": partial(cascades, STRESSED),
-            "`texas2000-n1`, DC": partial(contingencies, "dc"),
-            "`texas2000-n1`, AC": partial(contingencies, "ac"),
-        }.items():
-            cases, calls, seconds = measure(schemes)
-            times = " | ".join(f"{1e6 * each / cases:,.0f}" for each in seconds)
-            print(f"| {name} | {cases:,} | {calls:,} | {times} | {seconds[1] / seconds[0]:.2f} |")
+    for name, measure in {
+        "`texas2000-cascade`": partial(cascades, {}),
+        "The same, stressed": partial(cascades, STRESSED),
+        "`texas2000-n1`, DC": partial(contingencies, "dc"),
+        "`texas2000-n1`, AC": partial(contingencies, "ac"),
+    }.items():
+        cases, calls, seconds = measure(schemes)
+        times = (f"{1e6 * each / cases:,.0f}" for each in seconds)
+        yield name, f"{cases:,}", f"{calls:,}", *times, f"{seconds[1] / seconds[0]:.2f}"
 
 
 if __name__ == "__main__":
-    main()
+    headers = ["Study", "Cases", "That call a scheme", "µs a case, with none", "With ten", "Ratio"]
+    with one_blas_thread():
+        print_table("Ten schemes on the Texas grid, on one core", headers, rows())

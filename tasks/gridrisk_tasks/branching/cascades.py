@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from gridrisk_tasks.arrays import Flags, Floats, Ints, sum_by
+from gridrisk_tasks.hashing import mixed_bits
 
 ROW_TYPES = {
     **dict.fromkeys(("pattern", "stage", "outages"), "int64"),
@@ -135,10 +136,8 @@ class Cascades:
 
     @cached_property
     def _pattern(self) -> Ints:
-        """A 64-bit hash of each entry's stages, the same in every batch. It mixes as SplitMix64."""
-        bits = ((self.stage << 32) + self.outages).astype(np.uint64)
-        for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
-            bits = (bits ^ (bits >> np.uint64(shift))) * np.uint64(factor)
+        """A 64-bit hash of each entry's stages, the same in every batch."""
+        bits = mixed_bits(((self.stage << 32) + self.outages).astype(np.uint64))
         return np.add.reduceat(bits, self._first).view(np.int64)
 
 

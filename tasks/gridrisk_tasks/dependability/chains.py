@@ -10,6 +10,7 @@ from scipy.sparse import csgraph
 
 from gridrisk_tasks.arrays import Flags, Floats, Ints
 from gridrisk_tasks.dependability.schedules import Timing
+from gridrisk_tasks.hashing import mixed_bits
 
 _MERGING_BITS = 40
 
@@ -150,14 +151,7 @@ def _digest(flows: sparse.coo_array, block: Ints) -> np.ndarray:
     leaves = (flows.col != block[flows.row]) & (flows.data > 0)
     fraction, exponent = np.frexp(flows.data[leaves])
     rounded = np.ldexp(np.round(np.ldexp(fraction, _MERGING_BITS)), exponent)
-    hashed = _mixed(_mixed(rounded.view(np.uint64)) + flows.col[leaves].astype(np.uint64))
+    hashed = mixed_bits(mixed_bits(rounded.view(np.uint64)) + flows.col[leaves].astype(np.uint64))
     digest = np.zeros(len(block), dtype=np.uint64)
     np.add.at(digest, flows.row[leaves], hashed)
     return digest
-
-
-def _mixed(bits: np.ndarray) -> np.ndarray:
-    """The finaliser of SplitMix64."""
-    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
-        bits = (bits ^ (bits >> np.uint64(shift))) * np.uint64(factor)
-    return bits ^ (bits >> np.uint64(31))
