@@ -15,7 +15,7 @@ import numpy as np
 import relibmss
 
 from benchmarks.common import print_table
-from gridrisk.kinds.scheme_reliability import compile_apart
+from gridrisk.inputs.dependability import compile_apart
 from gridrisk_tasks.dependability.logic import Logic
 from tests.support.schemes import ARALIA, OWN, in_memory, load_text
 

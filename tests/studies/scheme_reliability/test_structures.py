@@ -5,7 +5,8 @@ import pytest
 from scipy import stats
 
 from gridrisk.errors import InputError
-from gridrisk.kinds.scheme_reliability import KIND, compile_apart
+from gridrisk.inputs.dependability import compile_apart
+from gridrisk.kinds.scheme_reliability import KIND
 from tests.support.schemes import FEW_TIMES, OWN, load_text, run_text
 
 BRIDGE = """

@@ -6,10 +6,10 @@ from itertools import combinations
 from typing import Any
 
 from gridrisk.errors import Findings, listed
+from gridrisk.inputs.dependability import reader as models
+from gridrisk.inputs.dependability.options import SchemeStudy
 from gridrisk.inputs.reading import Reading
 from gridrisk.inputs.schemes.options import OF_A_CALL
-from gridrisk.kinds.scheme_reliability import inputs as models
-from gridrisk.kinds.scheme_reliability.options import SchemeStudy
 from gridrisk_tasks.dependability.markov import Solver, entries_per_h
 from gridrisk_tasks.dependability.trees import assess_tree
 from gridrisk_tasks.network.outage_data import HOURS_PER_YEAR

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Self
 from pydantic import AfterValidator, Field, create_model, model_serializer, model_validator
 
 from gridrisk.inputs.components import LogicOptions
-from gridrisk.kinds.scheme_reliability import options as models
-from gridrisk.kinds.scheme_reliability.markov_options import MarkovOptions
-from gridrisk.kinds.scheme_reliability.option_types import Frequency, Hours, Names, Probability
+from gridrisk.inputs.dependability import options as models
+from gridrisk.inputs.dependability.markov_options import MarkovOptions
+from gridrisk.inputs.dependability.option_types import Frequency, Hours, Names, Probability
 from gridrisk.options import OneOrMany, Options, StudyOptions, TableFile
 from gridrisk_tasks.schemes.definition import Measure, Scheme, Verb
 

@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from gridrisk.kinds.scheme_reliability.option_types import Frequency, Names, PerYear, Probability
+from gridrisk.inputs.dependability.option_types import Frequency, Names, PerYear, Probability
 from gridrisk.options import Labels, Options, TableFile
 
 Megawatts = Annotated[float, Field(ge=0, le=1e7)]

@@ -7,12 +7,12 @@ from math import inf
 import numpy as np
 
 from gridrisk.errors import listed
+from gridrisk.inputs.dependability.event import as_arrays
+from gridrisk.inputs.dependability.parts import check_tests
+from gridrisk.inputs.dependability.reader import SchemeInputs
 from gridrisk.inputs.reading import Reading
 from gridrisk.inputs.schemes.models import events_of_models, load_models, solve_model
 from gridrisk.kinds.scheme_dispatch.options import SECTION, DispatchStudy
-from gridrisk.kinds.scheme_reliability.event import as_arrays
-from gridrisk.kinds.scheme_reliability.inputs import SchemeInputs
-from gridrisk.kinds.scheme_reliability.parts import check_tests
 from gridrisk_tasks.arrays import Floats
 from gridrisk_tasks.dependability.events import down_probability
 from gridrisk_tasks.dispatch.outcomes import Failures, Intertrip, outcome_table, with_both

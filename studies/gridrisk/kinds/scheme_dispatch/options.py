@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, Field, create_model, model_validator
 
+from gridrisk.inputs.dependability.option_types import Names
 from gridrisk.inputs.outages import OutageOptions
 from gridrisk.inputs.schemes.options import StudyWithModels
 from gridrisk.kinds.scheme_dispatch.equipment_options import (
@@ -13,7 +14,6 @@ from gridrisk.kinds.scheme_dispatch.equipment_options import (
     Megawatts,
     Price,
 )
-from gridrisk.kinds.scheme_reliability.option_types import Names
 from gridrisk.options import NetworkOptions, Options, ReliabilityOptions, TableFile
 
 SECTION = "scheme-dispatch"

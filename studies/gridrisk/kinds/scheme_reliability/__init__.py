@@ -1,11 +1,21 @@
 """The scheme-reliability kind: fault trees and Markov models at constant rates, exactly."""
 
-from importlib import import_module
-from typing import Any
+from gridrisk.inputs.dependability.options import SchemeStudy
+from gridrisk.inputs.dependability.reader import describe, load
+from gridrisk.kinds import Kind
+from gridrisk.kinds.scheme_reliability.plan import plan
+from gridrisk.kinds.scheme_reliability.reduce import reduce
+from gridrisk.kinds.scheme_reliability.report import report
+from gridrisk.kinds.scheme_reliability.summary import summarise
+from gridrisk.kinds.scheme_reliability.variables import VARIABLES
 
-
-def __getattr__(name: str) -> Any:
-    """`KIND` is imported when asked for, since other kinds need no more than the options."""
-    if name == "KIND":
-        return import_module(f"{__name__}.kind").KIND
-    raise AttributeError(name)
+KIND = Kind(
+    options=SchemeStudy,
+    load=load,
+    describe=describe,
+    plan=plan,
+    reduce=reduce,
+    summarise=summarise,
+    report=report,
+    variables=VARIABLES,
+)

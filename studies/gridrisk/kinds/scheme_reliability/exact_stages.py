@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gridrisk.kinds.scheme_reliability.inputs import SchemeInputs
+from gridrisk.inputs.dependability.reader import SchemeInputs
 from gridrisk_cluster.plan import Array, Batch, Gathered, Stage, Table
 from gridrisk_tasks.arrays import Floats
 from gridrisk_tasks.dependability import cut_sets, trees

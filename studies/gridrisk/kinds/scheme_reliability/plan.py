@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from gridrisk.inputs.dependability.reader import SchemeInputs
+from gridrisk.inputs.dependability.rejection import Rejection
 from gridrisk.kinds.scheme_reliability.exact_stages import markov_stage, structure_stage
-from gridrisk.kinds.scheme_reliability.inputs import SchemeInputs
-from gridrisk.kinds.scheme_reliability.rejection import Rejection
 from gridrisk.kinds.scheme_reliability.uncertainty import uncertainty_stage
 from gridrisk_cluster.plan import Array, Batch, Gathered, Stage
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from gridrisk.kinds.scheme_reliability.inputs import SchemeInputs
-from gridrisk.kinds.scheme_reliability.markov_model import MarkovModel
+from gridrisk.inputs.dependability.markov_model import MarkovModel
+from gridrisk.inputs.dependability.reader import SchemeInputs
 from gridrisk_cluster.plan import StageOutputs
 from gridrisk_tasks.arrays import Floats
 from gridrisk_tasks.dependability.markov import Occupancy, entries_per_h

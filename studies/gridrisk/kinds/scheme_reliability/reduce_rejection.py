@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from gridrisk.kinds.scheme_reliability.rejection import Rejection
+from gridrisk.inputs.dependability.rejection import Rejection
 from gridrisk_tasks.arrays import Floats
 from gridrisk_tasks.dependability.rejection import arming_output
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from gridrisk.errors import listed
-from gridrisk.kinds.scheme_reliability.event import Event, as_arrays
-from gridrisk.kinds.scheme_reliability.inputs import SchemeInputs
+from gridrisk.inputs.dependability.event import Event, as_arrays
+from gridrisk.inputs.dependability.reader import SchemeInputs
 from gridrisk.kinds.scheme_reliability.uncertainty import for_all_models
 from gridrisk_cluster.plan import StageOutputs
 from gridrisk_tasks.dependability.logic import Logic

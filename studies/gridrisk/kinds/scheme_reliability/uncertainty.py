@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from gridrisk.inputs.dependability.reader import SchemeInputs
 from gridrisk.kinds.scheme_reliability.exact_stages import whole_inputs
-from gridrisk.kinds.scheme_reliability.inputs import SchemeInputs
 from gridrisk.queries.figures import BY_BATCH, STDERR
 from gridrisk_cluster.plan import Array, Batch, Precision, Stage, StageOutputs
 from gridrisk_tasks.arrays import Floats

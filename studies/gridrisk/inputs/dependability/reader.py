@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridrisk.errors import InputError, counted, listed, suggest
+from gridrisk.inputs.dependability.hazards import Matrix, load_matrix
+from gridrisk.inputs.dependability.markov_model import MarkovModel
+from gridrisk.inputs.dependability.markov_models import load_models
+from gridrisk.inputs.dependability.options import KEY, SchemeTables
+from gridrisk.inputs.dependability.parts import Parts, Top, load_parts, load_tops
+from gridrisk.inputs.dependability.rejection import Rejection, load_rejection
+from gridrisk.inputs.dependability.risk_options import MatrixOptions
 from gridrisk.inputs.reading import Reading
-from gridrisk.kinds.scheme_reliability.hazards import Matrix, load_matrix
-from gridrisk.kinds.scheme_reliability.markov_model import MarkovModel
-from gridrisk.kinds.scheme_reliability.markov_models import load_models
-from gridrisk.kinds.scheme_reliability.options import KEY, SchemeTables
-from gridrisk.kinds.scheme_reliability.parts import Parts, Top, load_parts, load_tops
-from gridrisk.kinds.scheme_reliability.rejection import Rejection, load_rejection
-from gridrisk.kinds.scheme_reliability.risk_options import MatrixOptions
 from gridrisk.options import Options
 from gridrisk_tasks.arrays import Floats
 from gridrisk_tasks.dependability.schedules import curve_times

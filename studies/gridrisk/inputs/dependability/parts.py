@@ -8,12 +8,12 @@ from gridrisk.errors import InputError, listed, suggest
 from gridrisk.inputs.components.definitions import read_definitions
 from gridrisk.inputs.components.open_psa import FaultTrees, read_open_psa
 from gridrisk.inputs.components.reader import build_logic
+from gridrisk.inputs.dependability.common_causes import with_betas
+from gridrisk.inputs.dependability.compile_apart import compiled
+from gridrisk.inputs.dependability.event import Event, as_arrays
+from gridrisk.inputs.dependability.failure_data import read_events
+from gridrisk.inputs.dependability.options import KEY, SchemeTables
 from gridrisk.inputs.reading import Reading
-from gridrisk.kinds.scheme_reliability.common_causes import with_betas
-from gridrisk.kinds.scheme_reliability.compile_apart import compiled
-from gridrisk.kinds.scheme_reliability.event import Event, as_arrays
-from gridrisk.kinds.scheme_reliability.failure_data import read_events
-from gridrisk.kinds.scheme_reliability.options import KEY, SchemeTables
 from gridrisk_tasks.dependability.compiling import Structure, TooLargeError
 from gridrisk_tasks.dependability.events import Events
 from gridrisk_tasks.dependability.logic import Logic

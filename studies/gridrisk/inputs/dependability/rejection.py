@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridrisk.errors import InputError, suggest
+from gridrisk.inputs.dependability.instability_table import read_instability
+from gridrisk.inputs.dependability.option_types import adds_up
+from gridrisk.inputs.dependability.risk_options import MachineOptions, RejectionOptions
 from gridrisk.inputs.reading import Reading
-from gridrisk.kinds.scheme_reliability.instability_table import read_instability
-from gridrisk.kinds.scheme_reliability.option_types import adds_up
-from gridrisk.kinds.scheme_reliability.risk_options import MachineOptions, RejectionOptions
 from gridrisk_tasks.arrays import Floats
 from gridrisk_tasks.dependability.rejection import Exposure
 from gridrisk_tasks.dependability.swing import FAULT_TYPES, Machine, instability

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from gridrisk.inputs.components.open_psa import FaultTrees
+from gridrisk.inputs.dependability.component_rows import SIZES, read_components
+from gridrisk.inputs.dependability.event import Event, Upkeep
+from gridrisk.inputs.dependability.options import FailureOptions, SchemeTables
 from gridrisk.inputs.reading import Reading
-from gridrisk.kinds.scheme_reliability.component_rows import SIZES, read_components
-from gridrisk.kinds.scheme_reliability.event import Event, Upkeep
-from gridrisk.kinds.scheme_reliability.options import FailureOptions, SchemeTables
 from gridrisk_tasks.dependability.uncertainty import Spread
 from gridrisk_tasks.network.outage_data import HOURS_PER_YEAR
 

@@ -5,13 +5,13 @@ from collections import Counter
 from gridrisk.errors import listed
 from gridrisk.inputs.components.formulas import AtLeast, Definition
 from gridrisk.inputs.components.ordering import in_order
+from gridrisk.inputs.dependability.circuits import circuit_model
+from gridrisk.inputs.dependability.markov_built import product_model, structure_model
+from gridrisk.inputs.dependability.markov_model import MarkovModel, finish
+from gridrisk.inputs.dependability.markov_written import written_model
+from gridrisk.inputs.dependability.options import KEY, SchemeTables
+from gridrisk.inputs.dependability.parts import MOST_TOPS, Parts
 from gridrisk.inputs.reading import Reading
-from gridrisk.kinds.scheme_reliability.circuits import circuit_model
-from gridrisk.kinds.scheme_reliability.markov_built import product_model, structure_model
-from gridrisk.kinds.scheme_reliability.markov_model import MarkovModel, finish
-from gridrisk.kinds.scheme_reliability.markov_written import written_model
-from gridrisk.kinds.scheme_reliability.options import KEY, SchemeTables
-from gridrisk.kinds.scheme_reliability.parts import MOST_TOPS, Parts
 
 
 def load_models(study: SchemeTables, parts: Parts, reading: Reading) -> list[MarkovModel]:

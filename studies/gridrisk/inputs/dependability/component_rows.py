@@ -6,10 +6,10 @@ from typing import Any
 from pydantic import ValidationError
 
 from gridrisk.inputs.components.lookalikes import refuse_lookalikes
+from gridrisk.inputs.dependability.options import FailureOptions, SchemeTables
 from gridrisk.inputs.rate_columns import REPAIR_H
 from gridrisk.inputs.reading import Reading
 from gridrisk.inputs.table import Column, Holds, read_table
-from gridrisk.kinds.scheme_reliability.options import FailureOptions, SchemeTables
 from gridrisk.options import TableSource
 
 SIZES = ("probability", "rate_per_year", "rate_per_h", "mttf_h", "beta")

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from gridrisk.errors import Findings, listed
-from gridrisk.kinds.scheme_reliability.event import Event, Upkeep
+from gridrisk.inputs.dependability.event import Event, Upkeep
 
 
 def with_betas(

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from gridrisk.kinds.scheme_reliability.option_types import (
+from gridrisk.inputs.dependability.option_types import (
     Cost,
     Frequency,
     Hours,

@@ -10,11 +10,11 @@ from gridrisk.errors import Findings, InputError, listed, suggest
 from gridrisk.inputs.components.definitions import Written
 from gridrisk.inputs.components.formulas import Definition, truth
 from gridrisk.inputs.components.ordering import in_order
+from gridrisk.inputs.dependability.markov_built import Components
+from gridrisk.inputs.dependability.markov_model import Draft
+from gridrisk.inputs.dependability.markov_options import CircuitOptions
+from gridrisk.inputs.dependability.parts import Parts
 from gridrisk.inputs.reading import Reading
-from gridrisk.kinds.scheme_reliability.markov_built import Components
-from gridrisk.kinds.scheme_reliability.markov_model import Draft
-from gridrisk.kinds.scheme_reliability.markov_options import CircuitOptions
-from gridrisk.kinds.scheme_reliability.parts import Parts
 from gridrisk_tasks.arrays import Flags
 
 _LOW, _HIGH = _MODES = ("stuck_at_0", "stuck_at_1")

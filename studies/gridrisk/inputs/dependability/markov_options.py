@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from gridrisk.kinds.scheme_reliability.option_types import Hours, Names, Share
+from gridrisk.inputs.dependability.option_types import Hours, Names, Share
 from gridrisk.options import Name, Options, TableFile
 
 

@@ -5,9 +5,9 @@ from typing import Annotated, Any
 from pydantic import Field, create_model
 
 from gridrisk.inputs.components import LogicOptions
-from gridrisk.kinds.scheme_reliability.markov_options import MarkovOptions
-from gridrisk.kinds.scheme_reliability.option_types import Hours, Names, PerYear, Share
-from gridrisk.kinds.scheme_reliability.risk_options import (
+from gridrisk.inputs.dependability.markov_options import MarkovOptions
+from gridrisk.inputs.dependability.option_types import Hours, Names, PerYear, Share
+from gridrisk.inputs.dependability.risk_options import (
     EquipmentOptions,
     HazardOptions,
     MatrixOptions,

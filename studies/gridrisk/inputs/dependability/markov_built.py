@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridrisk.errors import InputError
-from gridrisk.kinds.scheme_reliability.event import Event, as_arrays
-from gridrisk.kinds.scheme_reliability.markov_model import Draft, MarkovModel, check_size
-from gridrisk.kinds.scheme_reliability.parts import Parts
+from gridrisk.inputs.dependability.event import Event, as_arrays
+from gridrisk.inputs.dependability.markov_model import Draft, MarkovModel, check_size
+from gridrisk.inputs.dependability.parts import Parts
 from gridrisk_tasks.arrays import Flags
 from gridrisk_tasks.dependability.chains import Chain, by_joint_state, product
 from gridrisk_tasks.dependability.component_chains import ComponentState, component_chain

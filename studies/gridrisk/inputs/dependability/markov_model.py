@@ -9,9 +9,9 @@ from gridrisk.errors import InputError, suggest
 from gridrisk.inputs.components.definitions import explain
 from gridrisk.inputs.components.formulas import any_of, names_in, truth
 from gridrisk.inputs.components.language import FormulaError, parse_formula
+from gridrisk.inputs.dependability.markov_options import MarkovOptions
+from gridrisk.inputs.dependability.parts import check_tests
 from gridrisk.inputs.reading import Reading
-from gridrisk.kinds.scheme_reliability.markov_options import MarkovOptions
-from gridrisk.kinds.scheme_reliability.parts import check_tests
 from gridrisk_tasks.arrays import Flags, Floats
 from gridrisk_tasks.dependability.chains import Chain, equivalent_states, merged
 from gridrisk_tasks.dependability.markov import MOST_STATES, MOST_STATES_IN_TIME

@@ -7,11 +7,11 @@ import numpy as np
 
 from gridrisk.errors import Findings, InputError, listed, suggest
 from gridrisk.inputs.components.lookalikes import refuse_lookalikes
+from gridrisk.inputs.dependability.markov_model import Draft, check_size
+from gridrisk.inputs.dependability.markov_options import MarkovOptions, ProofTestOptions
+from gridrisk.inputs.dependability.option_types import adds_up
 from gridrisk.inputs.reading import Reading
 from gridrisk.inputs.table import Column, Holds, read_table
-from gridrisk.kinds.scheme_reliability.markov_model import Draft, check_size
-from gridrisk.kinds.scheme_reliability.markov_options import MarkovOptions, ProofTestOptions
-from gridrisk.kinds.scheme_reliability.option_types import adds_up
 from gridrisk.options import TableSource
 from gridrisk_tasks.dependability.chains import Chain, ProofTest, matrix_of
 from gridrisk_tasks.network.outage_data import HOURS_PER_YEAR

@@ -5,9 +5,9 @@ from collections import defaultdict
 import numpy as np
 
 from gridrisk.errors import InputError, suggest
+from gridrisk.inputs.dependability.risk_options import RejectionOptions
 from gridrisk.inputs.reading import Reading
 from gridrisk.inputs.table import Column, Holds, Row, read_table
-from gridrisk.kinds.scheme_reliability.risk_options import RejectionOptions
 from gridrisk_tasks.arrays import Floats
 
 _AFTER_TRIP = "probability_after_trip"

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from gridrisk.errors import InputError, suggest
+from gridrisk.inputs.dependability.risk_options import HazardOptions, MatrixOptions
 from gridrisk.inputs.reading import Reading
-from gridrisk.kinds.scheme_reliability.risk_options import HazardOptions, MatrixOptions
 from gridrisk_tasks.dependability.integrity import NUDGE
 
 _BOUNDS_PER_YEAR = [0.001, 0.01, 0.1, 1.0]
