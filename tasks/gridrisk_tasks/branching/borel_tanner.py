@@ -42,11 +42,15 @@ def size_exceedance(initial_probability: Floats, propagation: float, largest: in
 
 
 def fitted_sizes(
-    measure: Callable[[Floats, float, int], Floats], cascades: Cascades, sizes: Ints
+    measure: Callable[[Floats, float, int], Floats],
+    cascades: Cascades,
+    sizes: Ints,
+    least_error: float,
 ) -> tuple[Floats, Floats]:
     """`size_probability` or `size_exceedance` at `sizes`, and its error by the delta method.
 
     The cascades give both the initial outages and the propagation, so the two errors are joined.
+    That of the propagation is at least `least_error`, since a few cascades hardly scatter.
     """
     mix, propagation = cascades.initial_probability, cascades.propagation
 
@@ -57,7 +61,7 @@ def fitted_sizes(
     slope = (at(mix, propagation + step) - at(mix, propagation - step)) / (2 * step or 1)
     # What a unit of each entry's weight does to the propagation.
     pull = (cascades.size * (1 - propagation) - cascades.initial) / cascades.stage_outages.sum()
-    variance = np.zeros(len(sizes))
+    variance = max(least_error**2 - cascades.weight_squared @ pull**2, 0) * slope**2
     for initial in np.flatnonzero(mix):
         alone = at((np.arange(len(mix)) == initial).astype(float), propagation)
         shift = (alone - value) / cascades.weight.sum()

@@ -134,3 +134,8 @@ def test_a_start_that_distorts_the_risk_is_warned_of(tmp_path):
     overrides = settings(load_scale=[0.5, 1], trip_loading=80)
     told = str(gridrisk.load_study(write_cascade(tmp_path, case), overrides).warnings)
     assert "bring 5 MW more than is used at bus 5" in told and "starts between the two" in told
+
+
+def test_a_table_of_groups_with_no_rows_gets_a_warning(tmp_path):
+    study = write_cascade(tmp_path, protection_groups="group,bus,from_bus,to_bus,circuit,id\n")
+    assert "has no rows, so each bus is still one busbar" in str(gridrisk.load_study(study).notices)

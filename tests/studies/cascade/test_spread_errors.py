@@ -38,3 +38,11 @@ def test_the_outages_of_a_stage_have_the_error_of_the_samples(tmp_path):
     error = float(result.event_frequency) * np.sqrt(max(share * (1 - share), 0) / 399)
     assert float(result.stage_outages_stderr[0]) == pytest.approx(error, abs=1e-6)
     assert result.stage_outages_stderr[1] > 0
+
+
+def test_one_cascade_does_not_make_borel_tanner_certain():
+    found = reduce.spread_values(Cascades.of_stages(np.array([[2, 1]])), seed=1)
+    # Two initial outages bring on no other with the probability exp(-2 x propagation).
+    slope = 2 * np.exp(-2 * found["propagation"])
+    expected = slope * found["propagation_stderr"]
+    assert 0 < expected == pytest.approx(found["borel_tanner_probability_stderr"][1])

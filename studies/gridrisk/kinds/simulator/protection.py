@@ -66,6 +66,8 @@ def load_groups(
             f"{rows[0].file}: group {listed(alone)} has one row, so a stuck breaker there takes "
             "nothing else out. Check the name and the bus."
         )
+    if source and not rows and not findings.problems:
+        findings.warning(f"{source.file} has no rows, so each bus is still one busbar.")
     if source and groups and not any(group.stuck_probability for group in groups):
         findings.warning(
             f"No breaker of {source.file} can stick. Give it a column stuck_breaker_probability, "

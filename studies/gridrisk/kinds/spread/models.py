@@ -29,7 +29,7 @@ class Simulated:
 def borel_tanner_values(cascades: Cascades, propagation: Interval, sizes: Ints) -> dict[str, Any]:
     values: dict[str, Any] = {}
     for name, measure in (("probability", size_probability), ("exceedance", size_exceedance)):
-        value, error = fitted_sizes(measure, cascades, sizes)
+        value, error = fitted_sizes(measure, cascades, sizes, propagation.stderr)
         values |= {f"borel_tanner_{name}": value, f"borel_tanner_{name}{STDERR}": error}
     name, larger = "borel_tanner_larger_probability", int(cascades.size.max()) + 1
     for ending in ("", STDERR):
