@@ -1,55 +1,40 @@
-"""From the cost curves of a network file to the straight pieces of a linear program."""
-
-from collections.abc import Sequence
-from typing import NamedTuple
+"""From convex cost curves to the straight pieces of a linear program."""
 
 import numpy as np
 
 from gridrisk_tasks.arrays import Floats
 from gridrisk_tasks.dispatch.grid import Offers
-from gridrisk_tasks.network.model import Costs
-
-_ROUNDING = 1e-6
+from gridrisk_tasks.network.model import Costs, Units
 
 
-class Curve(NamedTuple):
-    """Straight between its points, from the unit's least output to its most."""
-
-    output_mw: Floats
-    cost: Floats
-
-    @property
-    def slopes(self) -> Floats:
-        return np.diff(self.cost) / np.diff(self.output_mw)
-
-
-def filed_curve(costs: Costs, row: int, span_mw: Floats, pieces: int) -> Curve:
-    """One of points goes on straight beyond its ends. Its costs are NaN if it has no slope."""
-    terms = costs.terms[row][~np.isnan(costs.terms[row])]
-    if costs.is_polynomial[row]:
-        points = 1 + (pieces if terms[:-2].any() else 1)
-        output_mw = np.unique(np.linspace(span_mw[0], span_mw[-1], points))
-        return Curve(output_mw, np.polyval(terms, output_mw).astype(float))
-    given = Curve(terms[0::2], terms[1::2])
-    output_mw = np.union1d(span_mw, given.output_mw.clip(span_mw[0], span_mw[-1]))
-    if len(given.cost) < 2 or (np.diff(given.output_mw) <= 0).any():
-        return Curve(output_mw, np.full(len(output_mw), np.nan if len(span_mw) > 1 else 0.0))
-    piece = (given.output_mw.searchsorted(output_mw) - 1).clip(0, len(given.cost) - 2)
-    beyond_mw = output_mw - given.output_mw[piece]
-    return Curve(output_mw, given.cost[piece] + given.slopes[piece] * beyond_mw)
-
-
-def is_convex(curve: Curve) -> bool:
-    slopes = curve.slopes
-    falls = np.diff(slopes) < -_ROUNDING * np.abs(slopes[1:])
-    return bool(np.isfinite(curve.cost).all() and not falls.any())
-
-
-def offers_of(curves: Sequence[Curve]) -> Offers:
-    return Offers(
-        least_mw=np.array([each.output_mw[0] for each in curves]),
-        least_cost=np.array([each.cost[0] for each in curves]),
-        unit=np.repeat(np.arange(len(curves)), [len(each.cost) - 1 for each in curves]),
-        width_mw=np.concatenate([np.diff(each.output_mw) for each in curves]),
-        cost_per_mwh=np.concatenate([each.slopes for each in curves]),
+def offers_of(units: Units, costs: Costs, pieces: int) -> Offers:
+    least_mw = np.minimum(units.min_mw, units.capacity_mw)
+    spans_mw = enumerate(zip(least_mw, units.capacity_mw, strict=True))
+    outputs_mw, hourly = zip(
+        *(_points(costs, at, *own, pieces) for at, own in spans_mw), strict=True
     )
+    width_mw = np.concatenate([np.diff(each) for each in outputs_mw])
+    return Offers(
+        least_mw=least_mw,
+        least_cost=np.array([each[0] for each in hourly]),
+        unit=np.repeat(np.arange(len(units)), [len(each) - 1 for each in hourly]),
+        width_mw=width_mw,
+        cost_per_mwh=np.concatenate([np.diff(each) for each in hourly]) / width_mw,
+    )
+
+
+def _points(
+    costs: Costs, unit: int, least_mw: float, most_mw: float, pieces: int
+) -> tuple[Floats, Floats]:
+    """Outputs, and their costs. A curve of points goes on straight beyond its ends."""
+    terms = costs.terms[unit][~np.isnan(costs.terms[unit])]
+    if costs.is_polynomial[unit]:
+        output_mw = np.unique(
+            np.linspace(least_mw, most_mw, 1 + (pieces if terms[:-2].any() else 1))
+        )
+        return output_mw, np.polyval(terms, output_mw).astype(float)
+    given_mw, cost = terms[0::2], terms[1::2]
+    output_mw = np.union1d([least_mw, most_mw], given_mw.clip(least_mw, most_mw))
+    piece = (given_mw.searchsorted(output_mw) - 1).clip(0, len(cost) - 2)
+    price = np.diff(cost) / np.diff(given_mw)
+    return output_mw, cost[piece] + price[piece] * (output_mw - given_mw[piece])

@@ -205,6 +205,14 @@ intertrip = {{ sites = [22], trigger_branches = "18-21" }}
         assert found == pytest.approx(expected["f"], rel=error)
 
 
+def test_wind_is_priced_by_its_option_unless_the_table_has_it(mesh):
+    with mesh.with_name("costs.csv").open("a") as costs:
+        costs.write("2,3\n")
+    own = run(mesh, wind_cost_per_mwh=-7).squeeze()
+    assert (own.output_mw[0, :2] > 0).all()
+    np.testing.assert_allclose(own.generation_cost, own.output_mw.values @ [-7, 3, 50, 40])
+
+
 def test_costs_by_points_go_on_beyond_their_ends(mesh):
     rows = ["2 0 0 1 0 0 0 0 0 0"] * 2 + [
         "1 0 0 3 100 5000 200 10000 300 17000",

@@ -12,8 +12,8 @@ from gridrisk_tasks.dispatch.model import Terms
 from gridrisk_tasks.dispatch.outcomes import Intertrip
 from gridrisk_tasks.network.outage_data import HOURS_PER_YEAR
 
-COST = Column("cost_per_mwh", Holds.NUMBER, ("price per mwh", "cost/mwh"), required=True)
-MOST_COST = 1e12
+_COST = Column("cost_per_mwh", Holds.NUMBER, ("price per mwh", "cost/mwh"), required=True)
+_MOST_COST = 1e12
 _ENDS, _MOST_GROUPS, _MOST_UNITS, _MOST_MW = ("sending", "receiving"), 1000, 100_000, 1e7
 _COLUMNS = (
     Column("name", Holds.NAME, ("unit", "technology", "group"), required=True),
@@ -22,7 +22,7 @@ _COLUMNS = (
     Column("capacity_mw", Holds.AMOUNT, ("pmax", "pmax mw", "max mw"), required=True),
     Column("min_mw", Holds.AMOUNT, ("pmin", "pmin mw", "minimum mw")),
     Column("reserve_mw", Holds.AMOUNT, ("max reserve mw", "most reserve mw")),
-    COST,
+    _COST,
 )
 _UNSAID = {"count": 1, "min_mw": 0.0, "reserve_mw": 0.0}
 
@@ -89,8 +89,8 @@ def _problem(row: Row) -> str | None:
         return f"count is {own['count']:,}, but must lie between 0 and {_MOST_UNITS:,}."
     if not 0 < own["capacity_mw"] <= _MOST_MW:
         return f"capacity_mw is {own['capacity_mw']:,g}, but must be above 0 and at most 1e7."
-    if abs(own[COST.name]) > MOST_COST:
-        return f"{COST.name} is {own[COST.name]:g}, but can be at most {MOST_COST:g}."
+    if abs(own[_COST.name]) > _MOST_COST:
+        return f"{_COST.name} is {own[_COST.name]:g}, but can be at most {_MOST_COST:g}."
     for key in ("min_mw", "reserve_mw"):
         if own[key] > own["capacity_mw"]:
             return f"{key} is {own[key]:,g}, above the capacity_mw. Give both for one unit."

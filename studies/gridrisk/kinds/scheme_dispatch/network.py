@@ -53,9 +53,10 @@ def build_grid(
         ),
         hidden_probability=np.zeros(len(network.branches)),
     )
-    offers = load_offers(study, read, is_wind, reading)
+    offers = load_offers(options, read, model.network, is_wind, reading)
     events = load_events(study, read, model, intertrip, reading)
     findings.stop_at_problems()
+    assert offers is not None
     return Grid(
         intertrip=intertrip,
         terms=terms,

@@ -80,10 +80,10 @@ class NetworkDispatchOptions(OutageOptions):
     trip_order: Literal["together", "worst-first"] = "together"
     """On a network: whether overloads trip at once, or one by one with new flows between."""
     costs: TableFile | None = None
-    """On a network: a table of `bus`, `id` and `cost_per_mwh`, which replaces the network file's
-    costs for those units."""
+    """On a network: a table of `bus`, `id`, `cost_per_mwh`, and optionally `quadratic_cost` and
+    `cost_per_h`. For those units it replaces the network file's costs, and `wind_cost_per_mwh`."""
     cost_pieces: int = Field(default=10, ge=1, le=200)
-    """On a network: the straight pieces that stand for a curved cost in the network file."""
+    """On a network: the straight pieces that stand for a curved cost."""
     wind_units: Names = Field(default_factory=list)
     """On a network: the units, or buses, that share `wind_mw` by capacity."""
     reserve_units: Names | None = Field(default=None, min_length=1)
