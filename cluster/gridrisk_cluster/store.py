@@ -24,6 +24,7 @@ from gridrisk_cluster.locations import (
     patient,
     reaching,
 )
+from gridrisk_cluster.pinned import IDENTITY_GROUP, PinnedStore
 
 FORMAT_VERSION = 1
 _MARK = {"format": "gridrisk"}
@@ -104,7 +105,7 @@ class Store:
                 self.remove()
             root = zarr.create_group(self.url, attributes=attributes)
             root.create_group("raw")
-            root.create_group("run")
+            root.create_group(IDENTITY_GROUP, attributes={"identity": marks["identity"]})
         return replace(self, identity=attributes["identity"])
 
     @patient
@@ -183,7 +184,10 @@ class Store:
                 "See gridrisk status, and gridrisk resume."
             )
         with reaching(self.url):
-            return xr.open_zarr(self.url, chunks=None, zarr_format=3)
+            pinned = PinnedStore(self.group().store, self.url, attributes["identity"])
+            result = xr.open_zarr(pinned, chunks=None, zarr_format=3)
+        result.encoding["source"] = self.url
+        return result
 
     @patient
     def _read_attributes(self) -> dict[str, Any] | None:

@@ -1,4 +1,5 @@
 import os
+import pickle
 import shutil
 import subprocess
 import sys
@@ -10,6 +11,7 @@ import xarray as xr
 import gridrisk
 from gridrisk import examples
 from gridrisk.service.stored import stored_study
+from gridrisk_cluster.errors import StoreError
 from gridrisk_cluster.raw import gather
 from gridrisk_cluster.store import Store
 from tests.support.cases import RING_UNITS, run_inline, write_study
@@ -74,6 +76,20 @@ def test_a_store_is_reduced_again_after_its_files_are_gone(tmp_path):
     xr.testing.assert_allclose(
         again.kind.reduce(again.points[0].inputs, gather(store, again.plans()[0].stages)), result
     )
+
+
+@pytest.mark.parametrize("is_replaced", [True, False])
+def test_an_open_result_never_reads_what_took_its_place(tmp_path, is_replaced):
+    path, where = tmp_path / "a.zarr", {"cluster": "inline", "progress": False}
+    first = gridrisk.run("rts24-n1", path, **where)
+    opened = gridrisk.open_result(path)
+    assert pickle.loads(pickle.dumps(opened)).base_flow_mw.equals(first.base_flow_mw)
+    if is_replaced:
+        gridrisk.run("rts24-n1", path, overwrite=True, **where)
+    else:
+        shutil.rmtree(path)
+    with pytest.raises(StoreError, match="deleted or replaced after it was opened"):
+        opened.max_loading.load()
 
 
 def test_a_script_needs_no_main_guard(in_tmp):
