@@ -39,7 +39,8 @@ def combine(axes: Sequence[Axis], points: Sequence[xr.Dataset]) -> xr.Dataset:
 def storable(values: Any) -> np.ndarray:
     array = np.asarray(values)
     # Fixed-width text has no stable form in Zarr v3, and an empty object array has no known type.
-    return array.astype(np.dtypes.StringDType()) if array.dtype.kind in "UO" else array
+    # Zarr writes text in the order of its memory, which would scramble a transposed array.
+    return array.astype(np.dtypes.StringDType(), "C") if array.dtype.kind in "UOT" else array
 
 
 def _dimension_names(axes: Sequence[Axis], point: xr.Dataset) -> list[str]:

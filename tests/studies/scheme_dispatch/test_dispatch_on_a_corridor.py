@@ -195,6 +195,18 @@ def test_a_short_series_is_rounded_and_stands_for_a_year(tmp_path):
     assert any("2 hours, which is not a year" in each for each in result.attrs["notices"])
 
 
+def test_each_case_keeps_its_status_in_the_store(tmp_path):
+    study = write_corridor(tmp_path, replace(CASE, loads_mw=(60, 1100)))
+    overrides = {"scheme-dispatch.wind_mw": [0, 600]}
+    result = gridrisk.run(
+        study, tmp_path / "out", cluster="inline", overrides=overrides, progress=False
+    )
+    is_infeasible = [[True, False], [True, False], [True, True]]
+    assert result.total_cost.isnull().values.tolist() == is_infeasible
+    assert (result.status == "infeasible").values.tolist() == is_infeasible
+    assert (result.unmet != "").values.tolist() == is_infeasible
+
+
 def test_an_hour_with_no_dispatch_leaves_the_year_unknown(tmp_path):
     (tmp_path / "day.csv").write_text("wind_mw,load_scale\n600,1\n600,1.5\n0,1\n")
     result = run(write_corridor(tmp_path, CASE), series="day.csv")

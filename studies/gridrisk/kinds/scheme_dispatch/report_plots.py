@@ -39,7 +39,8 @@ _MOST_CANDIDATES = 12
 def plots(result: xr.Dataset) -> Iterator[Plot]:
     if has(result, "total_cost"):
         told = "Expected costs an hour. The total is generation, protection and risk together."
-        yield _by_policy(result, "costs", "Cost against wind", told, _COSTS)
+        title = "Cost against wind" if result.sizes["wind_mw"] > 1 else "Cost under each policy"
+        yield _by_policy(result, "costs", title, told, _COSTS)
         told = "The armed MW are shared equally among the armed sites."
         yield _by_policy(result, "setting", "The armed setting", told, _SETTING)
     if has(result, "hour_total_cost"):
@@ -54,6 +55,14 @@ def _by_policy(
     shown = {key: heading for key, heading in headings.items() if has(result, key)}
     wind_mw = result.wind_mw.values
 
+    def draw_one_level(figure: "Figure") -> None:
+        for place, (key, heading) in enumerate(shown.items(), start=1):
+            axes = figure.add_subplot(2, 3, place)
+            bars(axes, result.policy.values, result[key].values[:, 0])
+            dress(axes, grid="x")
+            axes.set_title(heading, fontsize=SMALL + 1)
+            axes.set_xticks([])
+
     def draw(figure: "Figure") -> None:
         for place, (key, heading) in enumerate(shown.items(), start=1):
             axes = figure.add_subplot(2, 3, place)
@@ -65,6 +74,9 @@ def _by_policy(
             _plain_ticks(axes, integer=key == "armed_sites")
         _legend(figure, axes)
 
+    if len(wind_mw) == 1:
+        caption += f" The wind is {wind_mw[0]:,g} MW."
+        return Plot(name=name, title=title, caption=caption, draw=draw_one_level, height_in=2.8)
     caption += " A gap in a line is a level with no dispatch." * bool(
         result.total_cost.isnull().any()
     )

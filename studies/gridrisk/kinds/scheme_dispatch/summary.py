@@ -74,8 +74,8 @@ def _at_level(level: xr.Dataset) -> str:
         f"{f'With {wind_mw:,g} MW of wind, the' if wind_mw else 'The'} cheapest dispatch "
         f"{'' if scheme.status == 'optimal' else 'that was found '}arms "
         f"{_setting(scheme.armed_sites, scheme.armed_mw)}. It costs "
-        f"{figure(float(scheme.total_cost))} an hour, {_against_rule(float(level.saving))}. Of "
-        f"that, {figure(float(scheme.risk_cost))} is the risk of lost load."
+        f"{figure(float(scheme.total_cost))} an hour, {_against_rule(float(level.saving))}. The "
+        f"risk of lost load is {figure(float(scheme.risk_cost))} of the cost."
     )
 
 
@@ -86,8 +86,12 @@ def _setting(sites: xr.DataArray, armed_mw: xr.DataArray) -> str:
 def _against_rule(saving: float) -> str:
     if np.isnan(saving):
         return "where the preventive rule cannot be met"
-    than = f"{figure(abs(saving))} {'less' if saving > 0 else 'more'} than" if saving else "as"
-    return f"{than} under the preventive rule"
+    than = (
+        f"{figure(abs(saving))} {'less' if saving > 0 else 'more'} than"
+        if saving
+        else "the same as"
+    )
+    return f"which is {than} under the preventive rule"
 
 
 def verdicts(result: xr.Dataset) -> Iterator[str]:

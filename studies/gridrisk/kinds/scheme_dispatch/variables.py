@@ -50,7 +50,7 @@ VARIABLES = {
         "wind_mw",
         wind_mw=("MW", "wind that is available"),
         unconstrained_cost=(HOURLY, "cost of generation, were there no faults"),
-        saving=(HOURLY, "total_cost of the preventive rule, less that with the scheme"),
+        saving=(HOURLY, "saving of the scheme against the preventive rule"),
     ),
     **on("policy", "wind_mw", **_OF_A_CASE),
     **on("unit", unit=("1", "unit, or a corridor's group of units")),
@@ -68,7 +68,7 @@ VARIABLES = {
         yearly_armed_h=("h/year", "time for which the scheme is armed"),
         unsolved_hours=("1", "hours of the series with no dispatch, which leave the year unknown"),
     ),
-    **on(yearly_saving=(YEARLY, "total cost of the preventive rule, less that with the scheme")),
+    **on(yearly_saving=(YEARLY, "saving of the scheme against the preventive rule")),
     **on("hour", hour=("1", "hour of the series, from 1")),
     **on("policy", "hour", **{f"hour_{name}": _OF_A_CASE[name] for name in BY_HOUR}),
     **on(
@@ -87,6 +87,6 @@ VARIABLES = {
     **on("tripped_sites", tripped_sites=("1", "sites that trip")),
     **on(
         *("sites", "way", "tripped_sites"),
-        outcome_probability=("1", "probability of the outcome, given a single or a double fault"),
+        outcome_probability=("1", "probability of the outcome, given such a fault or signal"),
     ),
 }
