@@ -56,7 +56,7 @@ def load_unit_costs(
     return Costs(is_polynomial=is_polynomial, startup=nothing, shutdown=nothing, terms=terms)
 
 
-def _is_usable(padded: Floats, is_polynomial: bool) -> bool:
+def _is_usable(padded: Floats, is_polynomial: np.bool_) -> bool:
     terms = padded[~np.isnan(padded)]
     if not np.isfinite(terms).all():
         return False

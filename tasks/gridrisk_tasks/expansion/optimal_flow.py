@@ -11,7 +11,7 @@ from gridrisk_tasks.loadflow.series import dc_series
 from gridrisk_tasks.network.model import Network
 
 TOLERANCE_MW = 1e-4
-_OUTCOMES = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible)
+_STATUS = highspy.HighsModelStatus
 
 
 class OptimalFlow:
@@ -78,6 +78,8 @@ def _least_cost(supply: Supply, rows: Floats, lower: Floats, upper: Floats) -> F
             size, size, highspy.HessianFormat.kTriangular, columns, columns, supply.rise
         )
     highs.run()
-    if (status := highs.getModelStatus()) not in _OUTCOMES:
+    if (status := highs.getModelStatus()) in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
+        return None
+    if status != _STATUS.kOptimal:
         raise ArithmeticError(f"the optimal power flow ended: {highs.modelStatusToString(status)}")
-    return np.array(highs.getSolution().col_value) if status == _OUTCOMES[0] else None
+    return np.array(highs.getSolution().col_value)

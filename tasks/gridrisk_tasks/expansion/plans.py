@@ -72,8 +72,14 @@ def find_paths(
     """
     whole, real = np.zeros(1, dtype=np.int64), np.zeros(1)
     paths = Paths(
-        **dict.fromkeys(("network", "way", "parent", "bought"), whole),
-        **dict.fromkeys(("cost", "investment", "complexity", "eue"), real),
+        network=whole,
+        way=whole,
+        parent=whole,
+        bought=whole,
+        cost=real,
+        investment=real,
+        complexity=real,
+        eue=real,
     )
     found = []
     for layer, own, prices in zip(layers, ways, scheme_costs, strict=True):

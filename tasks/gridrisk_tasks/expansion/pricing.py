@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 
 import numpy as np
 
-from gridrisk_tasks.arrays import Floats
 from gridrisk_tasks.expansion.layout import Layout
 from gridrisk_tasks.expansion.optimal_flow import OptimalFlow
 from gridrisk_tasks.expansion.period import Period
@@ -29,6 +29,7 @@ class Running:
     """A year with some schemes in service."""
 
     is_secure: bool
+    production_cost: float
     interruption_cost: float
     eue: float
     max_loading: float
@@ -42,18 +43,21 @@ class NoDispatchError(Exception):
 
 
 class NetworkState:
+    """Levels of load are solved as they are reached, and any may raise `NoDispatchError`."""
+
     def __init__(self, layout: Layout, period: Period, rules: Rules) -> None:
         self._layout, self._period, self._rules = layout, period, rules
-        flow = OptimalFlow(layout.network, np.where(layout.is_monitored, layout.rating_mw, np.inf))
-        self._output_mw: list[Floats] = []
-        for load_mw, cheapest_mw in zip(period.load_mw, period.cheapest_mw, strict=True):
-            if (output_mw := flow.solve(period.supply, load_mw, cheapest_mw)) is None:
-                raise NoDispatchError
-            self._output_mw.append(output_mw)
-        self.production_cost = period.production_cost(np.array(self._output_mw))
+        rating_mw = np.where(layout.is_monitored, layout.rating_mw, np.inf)
+        self._flow = OptimalFlow(layout.network, rating_mw)
         self._outages = OutageSet(layout, period.capacity_mw, rules.shares_slack)
-        self._levels: dict[int, Level] = {}
+        self._levels: list[Level] = []
         self._followed: dict[tuple[int, int, Chosen], Aftermath] = {}
+        self._failures: list[tuple[int, int]] = []
+
+    @cached_property
+    def production_cost(self) -> float:
+        """Of a year."""
+        return self._period.production_cost(np.array([at.output_mw for at in self._each_level()]))
 
     def needed_schemes(self) -> list[Chosen]:
         """Every set that makes it secure, and from which no scheme can be spared."""
@@ -88,6 +92,7 @@ class NetworkState:
             worst = max(worst, (float(loading[case, branch]), case, branch))
         return Running(
             is_secure=is_secure,
+            production_cost=self.production_cost,
             interruption_cost=interruption_cost,
             eue=eue,
             max_loading=worst[0],
@@ -103,17 +108,22 @@ class NetworkState:
         )
 
     def _holds(self, chosen: Chosen) -> bool:
-        """The cheap test comes first: each overload must at least call a scheme."""
-        for level in self._each_level():
-            if level.is_overloaded.any() and not (
-                chosen and level.calls[level.is_overloaded][:, chosen].any(axis=1).all()
-            ):
-                return False
-        return not any(
-            self._outages.overloads(self._follow(at, case, chosen).flows)[0]
-            for at, level in enumerate(self._each_level())
-            for case in self._called(level, chosen)
-        )
+        """What made another set fail is tried first, since most sets fail, and for one cause."""
+        if any(self._fails(at, case, chosen) for at, case in self._failures):
+            return False
+        for at, level in enumerate(self._each_level()):
+            overloaded = np.flatnonzero(level.is_overloaded).tolist()
+            for case in (*overloaded, *self._called(level, chosen)):
+                if self._fails(at, case, chosen):
+                    self._failures.insert(0, (at, case))
+                    return False
+        return True
+
+    def _fails(self, at: int, case: int, chosen: Chosen) -> bool:
+        level = self._levels[at]
+        if not (chosen and level.calls[case, list(chosen)].any()):
+            return bool(level.is_overloaded[case])
+        return bool(self._outages.overloads(self._follow(at, case, chosen).flows)[0])
 
     def _harm(self, level: Level, case: int, after: Aftermath) -> tuple[float, float]:
         """The energy that goes unserved, and the cost of replacing the output that was cut."""
@@ -137,8 +147,12 @@ class NetworkState:
         return self._followed[at, case, chosen]
 
     def _each_level(self) -> Iterator[Level]:
-        """From the highest, each solved when it is first reached."""
-        for at, output_mw in enumerate(self._output_mw):
-            if at not in self._levels:
-                self._levels[at] = Level(self._outages, self._period.load_mw[at], output_mw)
+        """From the highest."""
+        period = self._period
+        for at, load_mw in enumerate(period.load_mw):
+            if at == len(self._levels):
+                output_mw = self._flow.solve(period.supply, load_mw, period.cheapest_mw[at])
+                if output_mw is None:
+                    raise NoDispatchError
+                self._levels.append(Level(self._outages, load_mw, output_mw))
             yield self._levels[at]

@@ -45,7 +45,7 @@ class OutageSet:
 
     def overloads(self, flows: OutageFlows) -> Flags:
         """By case. One with no load flow counts as overloaded."""
-        return ~(flows.carried_mva <= self.limit_mw + 2 * TOLERANCE_MW).all(axis=1)
+        return ~((flows.carried_mva - self.limit_mw).max(axis=1) <= 2 * TOLERANCE_MW)
 
 
 class Level:

@@ -68,7 +68,7 @@ def supply_of(costs: Costs, min_mw: Floats, capacity_mw: Floats) -> Supply:
         terms = costs.terms[unit][~np.isnan(costs.terms[unit])]
         if costs.is_polynomial[unit]:
             square, linear, _ = np.append(np.zeros(3), terms)[-3:]
-            least_cost += np.polyval(terms, low)
+            least_cost += float(np.polyval(terms, low))
             segments.append((unit, low, high - low, linear + 2 * square * low, 2 * square))
             continue
         at_mw, cost = terms[::2], terms[1::2]

@@ -84,10 +84,10 @@ def _matrix(
         return None
     weights, index = priorities(matrix)
     if index > _CONSISTENT:
-        a, b = divmod(int((matrix * weights / weights[:, None]).argmax()), len(names))
+        i, j = divmod(int((matrix * weights / weights[:, None]).argmax()), len(names))
         reading.findings.warning(
             f"The comparisons of {key} are inconsistent: their index is {index:.3f}, and should be "
-            f"under {_CONSISTENT}. Look again at {names[a]} against {names[b]}, which is "
-            f"{matrix[a, b]:.3g} where all together imply {weights[a] / weights[b]:.3g}."
+            f"under {_CONSISTENT}. Look again at {names[i]} against {names[j]}, which is "
+            f"{matrix[i, j]:.3g} where all together imply {weights[i] / weights[j]:.3g}."
         )
     return Judgments(names, matrix)

@@ -29,7 +29,7 @@ class Ledger:
         years, factor, lost_load, uncongested = np.array(
             [(p.years, p.yearly_factor, p.value_of_lost_load, p.uncongested_cost) for p in periods]
         )[own].T
-        production = raw["production_cost"][ways.case.to_numpy(np.int64)]
+        production = ways.production_cost
         is_congested = production - uncongested > _ROUNDING * np.abs(uncongested)
         self.ways = ways.assign(
             production_cost=factor * production,

@@ -14,6 +14,7 @@ from gridrisk.kinds.expansion.judgments import load_judgments
 from gridrisk.kinds.expansion.options import ChoiceOptions, ExpansionOptions, ExpansionStudy
 from gridrisk.kinds.expansion.periods import load_periods
 from gridrisk.kinds.expansion.site import load_site, load_whole_grid
+from gridrisk.kinds.unused import note_unused
 from gridrisk.options import NetworkOptions, StudyOptions
 from gridrisk_tasks.arrays import Floats
 from gridrisk_tasks.expansion.layout import Site
@@ -22,7 +23,7 @@ from gridrisk_tasks.expansion.pricing import Rules
 from gridrisk_tasks.expansion.tree import MOVES_PER_STATE, Layer, TooLargeError, grow
 from gridrisk_tasks.schemes.definition import Mode
 
-_MOST_SCHEMES, _MOST_SETS = 60, 4096
+_MOST_SCHEMES, _MOST_SETS, _MOST_FLOWS = 60, 4096, 30_000_000
 
 
 def load(study: ExpansionStudy, reading: Reading) -> ExpansionInputs | None:
@@ -31,10 +32,10 @@ def load(study: ExpansionStudy, reading: Reading) -> ExpansionInputs | None:
     names = list(options.plans)
     if options.priced_plans:
         _refuse_planning(study, reading)
-        source = load_priced(options.priced_plans, reading)
+        source = priced = load_priced(options.priced_plans, reading)
         if len(reading.findings.problems) > problems:
             return None
-        names = list(source.index)
+        names = list(priced.index)
     elif study.network is None or not options.periods:
         reading.refuse_option(
             "expansion", "needs [network] and [expansion.periods.NAME], or else priced_plans."
@@ -63,6 +64,7 @@ def _load_planning(
     site, periods = load_site(study, network, grid, reading), load_periods(options, grid, reading)
     if site is None or len(reading.findings.problems) > problems:
         return None
+    _check_memory(site, len(periods[0].hours), reading)
     _note_unused(study, site, reading)
     return Planning(
         site=site,
@@ -94,6 +96,17 @@ def _grow(
             "fewer candidates or sizes, set a budget or most_builds, or raise the limit.",
         )
         return []
+
+
+def _check_memory(site: Site, levels: int, reading: Reading) -> None:
+    network = site.whole.network
+    flows = levels * int(site.whole.goes_out.sum()) * (len(network.branches) + len(network.buses))
+    if flows > _MOST_FLOWS:
+        reading.refuse_option(
+            "expansion.open",
+            f"leaves {flows:,} flows to hold for each network state, and the limit is "
+            f"{_MOST_FLOWS:,}. Narrow the outages to those near the candidates.",
+        )
 
 
 def _scheme_costs(study: ExpansionStudy, reading: Reading) -> Floats:
@@ -135,9 +148,15 @@ def _check_alternatives(
 
 
 def _refuse_planning(study: ExpansionStudy, reading: Reading) -> None:
-    tables = study.model_fields_set - {*StudyOptions.model_fields, "expansion"}
-    own = study.expansion.model_fields_set - {*ChoiceOptions.model_fields}
-    if unused := [*sorted(tables), *(f"expansion.{key}" for key in sorted(own))]:
+    plain = ExpansionStudy(kind=study.kind, expansion=ExpansionOptions())
+    shared, own = (*StudyOptions.model_fields, "expansion"), dict(plain.expansion)
+    unused = [key for key, value in plain if key not in shared and getattr(study, key) != value]
+    unused += [
+        f"expansion.{key}"
+        for key, value in study.expansion
+        if key not in ChoiceOptions.model_fields and value != own[key]
+    ]
+    if unused:
         reading.refuse_option(
             "expansion.priced_plans",
             f"are ranked as they are, so {listed(unused)} would not be used. Remove either.",
@@ -152,8 +171,8 @@ def _note_unused(study: ExpansionStudy, site: Site, reading: Reading) -> None:
         (options.elements == "units", 'elements = "units"', ("open",)),
         (options.elements == "branches", 'elements = "branches"', ("trip",)),
     ):
-        if applies and (given := [key for key in keys if key in options.model_fields_set]):
-            notice(f"Not used with {reason}: {listed(given)}.")
+        if applies:
+            note_unused(options, reason, keys, reading)
     if study.reliability.common_mode:
         notice("Not used with single outages: reliability.common_mode.")
     if any(
@@ -165,6 +184,8 @@ def _note_unused(study: ExpansionStudy, site: Site, reading: Reading) -> None:
         notice(
             "Each scheme is taken to work. A cascade or scheme-risk study has its failure modes."
         )
+    if untimed := [each.name for each in site.whole.schemes if each.restore_h is None]:
+        notice(f"With no restore_h, what {listed(untimed)} cuts waits for the outage's repair.")
     if options.slack == "reference" and site.whole.schemes:
         notice(
             'With slack = "reference", the slack bus undoes any trip or run-back of its own units.'

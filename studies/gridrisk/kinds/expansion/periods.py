@@ -123,7 +123,8 @@ def _load_levels(options: ExpansionOptions, grid: Grid, reading: Reading) -> tup
             count, (shares, hours) = len(shares), _grouped(shares, hours, options.most_load_levels)
             reading.findings.notice(
                 f"The {count:,} loads of {options.load_duration.file} are grouped into "
-                f"{counted(len(shares), 'level')}. For more, raise expansion.most_load_levels."
+                f"{counted(len(shares), 'level')}, and plans are checked only at those. For more, "
+                "raise expansion.most_load_levels."
             )
         if not 0.99 <= shares[-1] <= 1.01:
             reading.findings.notice(
@@ -135,7 +136,7 @@ def _load_levels(options: ExpansionOptions, grid: Grid, reading: Reading) -> tup
 
 
 def _grouped(shares: Floats, hours: Floats, most: int) -> tuple[Floats, Floats]:
-    """Bands of equal width, each at its mean. The two extremes, which decide security, stay."""
+    """Bands of equal width, each at its mean. The highest and the lowest stay as they are."""
     group = np.digitize(shares, np.linspace(shares[0], shares[-1], most - 1))
     group[0] = 0
     total_h, summed = sum_by(group, hours, most), sum_by(group, hours * shares, most)

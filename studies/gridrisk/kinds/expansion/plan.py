@@ -17,7 +17,7 @@ STATES = "network-states"
 _WAYS = {
     **dict.fromkeys(("case", "schemes", "worst_branch", "worst_outage"), "int64"),
     **dict.fromkeys(("is_needed", "is_secure"), "bool"),
-    **dict.fromkeys(("interruption_cost", "eue", "max_loading"), "float64"),
+    **dict.fromkeys(("production_cost", "interruption_cost", "eue", "max_loading"), "float64"),
 }
 _FLOWS_IN_A_BATCH, _MOST_IN_A_BATCH = 5_000_000, 64
 
@@ -58,7 +58,6 @@ def plan(inputs: ExpansionInputs) -> tuple[Stage, ...]:
         batch_size=int(np.clip(_FLOWS_IN_A_BATCH // flows, 1, _MOST_IN_A_BATCH)),
         outputs={
             "outcome": Array((), "1", "1 solved, 2 no dispatch, 3 diverged", "int64"),
-            "production_cost": Array((), "currency/year", "cost of the optimal dispatch"),
             "peak_loading": Array((), "%", "highest loading after an outage at peak, no scheme"),
             "ways": Table(_WAYS, "a year of a state, with each set of schemes"),
         },
@@ -84,26 +83,26 @@ def _prepare(inputs: ExpansionInputs, earlier: Gathered) -> _Shared:
 
 
 def _price(shared: _Shared, batch: Batch) -> dict[str, Any]:
-    outcome, ways = np.full(len(batch.cases), Outcome.SOLVED), []
-    production_cost, peak_loading = np.full((2, len(batch.cases)), np.nan)
+    outcome, ways = np.full(len(batch.cases), Outcome.SOLVED), list[dict[str, Any]]()
+    peak_loading = np.full(len(batch.cases), np.nan)
     for at, case in enumerate(batch.cases):
-        period, built = shared.states[case]
         try:
-            state = NetworkState(shared.site.built(built), shared.periods[period], shared.rules)
+            peak_loading[at], own = _ways_of(shared, case)
+            ways += own
         except NoDispatchError:
             outcome[at] = Outcome.NO_DISPATCH
-            continue
         except ArithmeticError:
             outcome[at] = Outcome.DIVERGED
-            continue
-        production_cost[at], peak_loading[at] = state.production_cost, state.peak_loading
-        needed = state.needed_schemes() if case < shared.grown else []
-        for chosen in sorted({*needed, *shared.listed.get(case, ())}):
-            own = {"case": case, "schemes": as_bits(chosen), "is_needed": chosen in needed}
-            ways.append(own | asdict(state.running(chosen)))
-    return {
-        "outcome": outcome,
-        "production_cost": production_cost,
-        "peak_loading": peak_loading,
-        "ways": {name: np.array([each[name] for each in ways], own) for name, own in _WAYS.items()},
-    }
+    columns = {name: np.array([each[name] for each in ways], own) for name, own in _WAYS.items()}
+    return {"outcome": outcome, "peak_loading": peak_loading, "ways": columns}
+
+
+def _ways_of(shared: _Shared, case: int) -> tuple[float, list[dict[str, Any]]]:
+    period, built = shared.states[case]
+    state = NetworkState(shared.site.built(built), shared.periods[period], shared.rules)
+    needed = state.needed_schemes() if case < shared.grown else []
+    return state.peak_loading, [
+        {"case": case, "schemes": as_bits(chosen), "is_needed": chosen in needed}
+        | asdict(state.running(chosen))
+        for chosen in sorted({*needed, *shared.listed.get(case, ())})
+    ]

@@ -67,7 +67,7 @@ def _priced(
     entries = [list(ledger.entries(each)) for each in steps.values()]
 
     def by_period(name: str, dtype: type = float) -> np.ndarray:
-        cells = np.array([[entry[name] for entry in own] for own in entries], dtype)
+        cells: np.ndarray = np.array([[entry[name] for entry in own] for own in entries], dtype)
         return cells.reshape(len(steps), len(planning.periods))
 
     plans = pd.DataFrame({name: by_period(name).sum(axis=1) for name in _SUMMED}, index=list(steps))

@@ -1,6 +1,6 @@
 """The plots of an expansion report."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -88,7 +88,7 @@ def plan_tree(result: xr.Dataset, plans: pd.DataFrame) -> list[Plot]:
                 linewidth=1.6 if is_best else 1,
                 zorder=2 + is_best,
             )
-            action = charts.literal(path[-1].replace("; ", " | "), max(108 // len(periods), 12))
+            action = _on_two_lines(path[-1], max(108 // len(periods), 12))
             _write(axes, action, (x - 1, y), (4, 2), va="bottom", fontsize=charts.SMALL - 1)
         for own in (own for path, own in rows.items() if len(path) == len(periods)):
             plan = shown.loc[leaves[own[0]]]
@@ -137,8 +137,19 @@ def _leading(plans: pd.DataFrame) -> pd.DataFrame:
     return feasible.sort_values("is_pareto", ascending=False, kind="stable").head(_MOST_PLANS)
 
 
+def _on_two_lines(step: str, width: int) -> str:
+    """The circuits above the schemes, where it has both and they fit."""
+    lines = "\n".join(charts.literal(part, width) for part in step.split("; "))
+    return lines if lines.count("\n") < 2 else charts.literal(step, width)
+
+
 def _write(
-    axes: "Axes", text: str, at: tuple, offset: tuple, va: str, fontsize: float = charts.SMALL
+    axes: "Axes",
+    text: str,
+    at: Any,
+    offset: tuple[int, int],
+    va: str,
+    fontsize: float = charts.SMALL,
 ) -> None:
     axes.annotate(text, at, xytext=offset, textcoords="offset points", va=va, fontsize=fontsize)
 
