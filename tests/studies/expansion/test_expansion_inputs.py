@@ -110,6 +110,7 @@ def test_the_hierarchy_tells_whom_it_leaves_out():
     ("row", "message"),
     [
         ("X1,1,1,1,1,1,1,1", "row 29: it repeats row 2"),
+        ("Total,1,1,1,1,1,1,1", "looks like a sum"),
         ("Y,1,1,,1,1,1,1", "congestion_cost is empty"),
     ],
 )

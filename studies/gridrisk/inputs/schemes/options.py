@@ -118,8 +118,8 @@ class SchemeOptions(Options):
     unbidden_per_year: Frequency = 0.0
     """How often it acts with no event at all, in a year of being armed."""
     restore_h: Hours | None = None
-    """The mean time until what it took out is restored. `adequacy` uses it, and `scheme-risk` for
-    the load that it sheds."""
+    """The mean time until what it took out is restored. `adequacy` and `expansion` use it, and
+    `scheme-risk` for the load that it sheds."""
     unbidden_restore_h: Hours | None = None
     """As `restore_h`, after it has acted unbidden."""
     extra_equipment: Names = Field(default_factory=list)

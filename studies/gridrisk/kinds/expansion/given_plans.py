@@ -29,6 +29,10 @@ def load_priced(source: TableSource, reading: Reading) -> pd.DataFrame:
     names = [each.name for each in _FIGURES]
     given = [name for name in names if any(name in row.values for row in rows)]
     for row in rows:
+        if (plan := row.values.get(_PLAN.name, "")).casefold() in ("total", "totals", "sum"):
+            findings.problem(
+                row.place, f"{plan} looks like a sum, not a plan. Remove or rename it."
+            )
         for name in (name for name in given if name not in {*row.values, *row.refused}):
             findings.problem(row.place, f"{name} is empty. Fill it in, with 0 if there is none.")
     if not rows and len(findings.problems) == problems:
