@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import gridrisk
-from gridrisk.kinds.composite.check import doubt
+from gridrisk.kinds.composite.check import doubt, is_judged
 from gridrisk.report.terminal import summary_text
 from gridrisk_cluster.raw import gather
 from gridrisk_cluster.store import Store
@@ -129,3 +129,20 @@ def test_with_the_check_off_a_stressed_grid_is_still_warned_of():
     result = run_inline("rts24-merged", network__rating_scale=0.4, check_samples=0)
     assert "check_transmission_eue" not in result
     assert any("its check is off" in notice for notice in result.attrs["notices"])
+
+
+@pytest.mark.parametrize(("name", "gap"), [("eue", 3e-7), ("lolp", 1e-8)])
+def test_a_gap_that_is_sure_but_negligible_is_no_disagreement(name, gap):
+    result = merged_rts("convolution", 0.8, "area").isel(load_level=[-1])
+    nothing = 0 * result.eue
+
+    def with_gap(size):
+        figures = {"total_lolp": nothing}
+        for each in ("eue", "lolp"):
+            figures[f"transmission_{each}"] = nothing + size * (1 + (each == name))
+            figures[f"check_transmission_{each}"] = nothing + size
+            figures[f"check_transmission_{each}_stderr"] = nothing + size / 100
+        return result.assign(figures)
+
+    assert doubt(with_gap(gap)) is None and not is_judged(with_gap(gap)).any()
+    assert "disagrees" in doubt(with_gap(1e4 * gap))

@@ -7,6 +7,8 @@ from gridrisk.report.summary import figure, with_error
 _STANDARD_ERRORS = 3
 _LEAST_DIFFERENCE, _LEAST_LOLP_DIFFERENCE = 0.02, 0.1
 """Of the EUE that the program finds, and of the whole LOLP."""
+_NEGLIGIBLE_LOAD_SHARE, _NEGLIGIBLE_LOLP = 1e-7, 1e-6
+"""Gaps that no plan turns on: over a year, 3 seconds of the whole load, and 32 seconds of loss."""
 _FAINTEST_AIMED, _MANY_SAMPLES = 1e-3, 1024
 _ROUGHEST = 0.2
 """With a larger relative error a sampled figure rests on few states, and its error is unsure."""
@@ -15,8 +17,10 @@ _RUN = "Run the study with --set composite.method=sampling."
 
 
 def is_judged(result: xr.Dataset) -> xr.DataArray:
-    """By level: whether the check is sharp enough to say anything."""
-    return result.check_transmission_eue_stderr < _ROUGHEST * result.check_transmission_eue
+    """By level: whether the check is sharp enough, and finds enough, to say anything."""
+    sampled = result.check_transmission_eue
+    is_sharp = result.check_transmission_eue_stderr < _ROUGHEST * sampled
+    return is_sharp & (sampled > _NEGLIGIBLE_LOAD_SHARE * result.load_mw)
 
 
 def doubt(result: xr.Dataset) -> str | None:
@@ -32,6 +36,10 @@ def doubt(result: xr.Dataset) -> str | None:
         )
     # A few large units make LOLP a staircase, whose steps convolution blurs at any rating.
     lolp_margin = _STANDARD_ERRORS * result.check_transmission_lolp_stderr
+    negligible = {
+        "transmission_eue": _NEGLIGIBLE_LOAD_SHARE * result.load_mw,
+        "transmission_lolp": _NEGLIGIBLE_LOLP,
+    }
     for name, units, scale in (
         ("transmission_eue", " MWh", _LEAST_DIFFERENCE * result.check_transmission_eue),
         ("transmission_lolp", " of LOLP", _LEAST_LOLP_DIFFERENCE * result.total_lolp + lolp_margin),
@@ -41,6 +49,7 @@ def doubt(result: xr.Dataset) -> str | None:
         differs = (gap > _STANDARD_ERRORS * error) & (gap > scale) & _is_sharp(sampled, error)
         if name == "transmission_eue":
             differs |= _is_phantom(result)
+        differs &= gap > negligible[name]
         if differs.any():
             at = {"load_level": float((gap / error.clip(min=1e-300)).where(differs).idxmax())}
             return (
