@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridrisk.errors import InputError, counted, listed, suggest
+from gridrisk.errors import InputError, listed, suggest
 from gridrisk.inputs.dependability.hazards import Matrix, load_matrix
 from gridrisk.inputs.dependability.markov_model import MarkovModel
 from gridrisk.inputs.dependability.markov_models import load_models
@@ -155,24 +155,3 @@ def _check_events(inputs: SchemeInputs, reading: Reading) -> None:
             f"A failure can mend {top.name}. Its probability is exact, its cut sets take all else "
             "to be working, and it has no frequency or mean times."
         )
-
-
-def describe(inputs: SchemeInputs) -> list[str]:
-    lines = [
-        f"{top.name}: {counted(len(top.events), 'failure mode')}, a decision diagram of "
-        f"{counted(len(top.structure.failure), 'node')}."
-        for top in inputs.tops
-    ]
-    for model in inputs.models:
-        states, whole = len(model.states), int(model.members.sum())
-        merged = f", merged from {whole:,}" if whole > states else ""
-        lines.append(f"{model.name}: a Markov model of {counted(states, 'state')}{merged}.")
-    if inputs.is_uncertain:
-        lines.append(f"At most {inputs.options.own.most_samples:,} samples of the uncertain rates.")
-    if inputs.rejection:
-        lines.append(f"Generation rejection at {len(inputs.rejection.outputs_mw):,} outputs.")
-    if hazards := inputs.options.hazards:
-        lines.append(f"{counted(len(hazards), 'hazard')} on the risk matrix.")
-    if equipment := inputs.options.equipment:
-        lines.append(f"{counted(len(equipment), 'item')} of equipment under the scheme.")
-    return lines

@@ -1,10 +1,11 @@
-"""The stages of a scheme-reliability study, in order."""
+"""The stages of a scheme-reliability study, in order, and what `check` says of them."""
 
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
+from gridrisk.errors import counted
 from gridrisk.inputs.dependability.reader import SchemeInputs
 from gridrisk.inputs.dependability.rejection import Rejection
 from gridrisk.kinds.scheme_reliability.exact_stages import markov_stage, structure_stage
@@ -47,3 +48,24 @@ def _rejection(inputs: SchemeInputs, _: Gathered) -> Rejection | None:
 def _instability(rejection: Rejection, batch: Batch) -> dict[str, Any]:
     outputs_mw = rejection.outputs_mw[batch.cases].tolist()
     return {"probability": np.array([rejection.instability(each) for each in outputs_mw])}
+
+
+def describe(inputs: SchemeInputs) -> list[str]:
+    lines = [
+        f"{top.name}: {counted(len(top.events), 'failure mode')}, a decision diagram of "
+        f"{counted(len(top.structure.failure), 'node')}."
+        for top in inputs.tops
+    ]
+    for model in inputs.models:
+        states, whole = len(model.states), int(model.members.sum())
+        merged = f", merged from {whole:,}" if whole > states else ""
+        lines.append(f"{model.name}: a Markov model of {counted(states, 'state')}{merged}.")
+    if inputs.is_uncertain:
+        lines.append(f"At most {inputs.options.own.most_samples:,} samples of the uncertain rates.")
+    if inputs.rejection:
+        lines.append(f"Generation rejection at {len(inputs.rejection.outputs_mw):,} outputs.")
+    if hazards := inputs.options.hazards:
+        lines.append(f"{counted(len(hazards), 'hazard')} on the risk matrix.")
+    if equipment := inputs.options.equipment:
+        lines.append(f"{counted(len(equipment), 'item')} of equipment under the scheme.")
+    return lines

@@ -7,10 +7,10 @@ import numpy as np
 import xarray as xr
 
 from gridrisk.errors import listed
-from gridrisk.inputs.dependability.hazards import place_hazards
 from gridrisk.inputs.dependability.reader import SchemeInputs
 from gridrisk.kinds.scheme_reliability.exact_stages import MARKOV, STRUCTURES
 from gridrisk.kinds.scheme_reliability.plan import INSTABILITY
+from gridrisk.kinds.scheme_reliability.reduce_hazards import place_hazards
 from gridrisk.kinds.scheme_reliability.reduce_markov import markov_details, markov_figures
 from gridrisk.kinds.scheme_reliability.reduce_rejection import rejection_risk
 from gridrisk.kinds.scheme_reliability.reduce_structures import (
