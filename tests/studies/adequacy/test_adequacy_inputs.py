@@ -313,11 +313,36 @@ REAL_TIME,1,MW Load,../series/Load/absent.csv""",
 }
 
 
-def test_a_folder_like_rts_gmlc_is_stored_with_its_study(tmp_path):
-    for name, text in GMLC.items():
+def write_gmlc(tmp_path, changed=None):
+    for name, text in (GMLC | (changed or {})).items():
         (path := tmp_path / "data" / name).parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text)
     (study := tmp_path / "study.toml").write_text('kind = "adequacy"\nnetwork.file = "data"\n')
+    return study
+
+
+def test_a_second_pointer_to_one_series_is_refused(tmp_path):
+    name = "SourceData/timeseries_pointers.csv"
+    twice = {name: GMLC[name] + "\nDAY_AHEAD,1,MW Load,../series/Load/load.csv"}
+    with pytest.raises(InputError, match="1 already has a series of MW Load"):
+        inputs_of(write_gmlc(tmp_path, twice))
+
+
+def test_what_is_assumed_of_the_series_of_rts_gmlc_is_told(tmp_path):
+    rows = "".join(f"2020-01-01 0{hour}:00+02:00,20\n" for hour in (2, 3, 4))
+    study = write_gmlc(tmp_path, {"series/Load/load.csv": "time,1\n" + rows})
+    assert "taken in UTC" in str(run_adequacy(study, most_years=2).attrs["notices"])
+
+
+def test_a_unit_that_only_draws_power_is_not_dropped_in_silence(tmp_path):
+    name = "SourceData/gen.csv"
+    pump = {name: GMLC[name] + "\n2_PUMP,2,PUMP,Water,-7,0,1,0,0,0,0,0,0,0,0"}
+    notices = run_adequacy(write_gmlc(tmp_path, pump), most_years=2).attrs["notices"]
+    assert "Unit 2:PUMP has no capacity, and the 7.0 MW" in str(notices)
+
+
+def test_a_folder_like_rts_gmlc_is_stored_with_its_study(tmp_path):
+    study = write_gmlc(tmp_path)
     np.testing.assert_allclose(
         run_adequacy(study, most_years=2).hour_eue[:3], [0, 10 - 6, 10], atol=1e-6
     )

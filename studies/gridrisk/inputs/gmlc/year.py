@@ -7,7 +7,7 @@ from datetime import datetime
 
 import numpy as np
 
-from gridrisk.errors import InputError
+from gridrisk.errors import Findings, InputError
 from gridrisk.inputs.gmlc.tables import Folder
 from gridrisk.inputs.supplied import Hourly, Profile, Store, SuppliedYear
 from gridrisk.inputs.table import Row
@@ -24,7 +24,7 @@ _NOTICE = (
 
 
 def read_year(folder: Folder, network: Network, units: list[Row]) -> SuppliedYear:
-    start, profiles = _read_profiles(folder)
+    start, profiles = _read_profiles(folder, of_series := Findings())
     row_of = {row.values["GEN UID"]: at for at, row in enumerate(units)}
     stores = _stores(folder, units, row_of, profiles)
     loads, shares = [], dict[int, Hourly]()
@@ -36,8 +36,9 @@ def read_year(folder: Folder, network: Network, units: list[Row]) -> SuppliedYea
             shares[row_of[name]] = replace(profile, values=profile.values / capacity_mw)
         else:
             raise InputError(f"{place}: no area, unit or store {name} takes a {parameter}.")
+    notices = [_NOTICE, *of_series.notices]
     return SuppliedYear(
-        start=start, loads_mw=loads, unit_shares=shares, stores=stores, notices=[_NOTICE]
+        start=start, loads_mw=loads, unit_shares=shares, stores=stores, notices=notices
     )
 
 
@@ -45,9 +46,10 @@ _Profiles = dict[tuple[str, str], tuple[Profile, str]]
 """By parameter and object, each with the place of its pointer."""
 
 
-def _read_profiles(folder: Folder) -> tuple[datetime | None, _Profiles]:
+def _read_profiles(folder: Folder, findings: Findings) -> tuple[datetime | None, _Profiles]:
     """The files hold MW, so the pointers' scaling factors are not applied."""
     by_file, profiles, start = defaultdict(list), _Profiles(), None
+    reading = replace(folder.reading, findings=findings)
     names = "Simulation, Object, Parameter, Data File"
     for row in folder.table("timeseries_pointers.csv", name=names):
         is_used = row.values["Parameter"] in (_LOAD, _CAPACITY, _INFLOW)
@@ -55,16 +57,20 @@ def _read_profiles(folder: Folder) -> tuple[datetime | None, _Profiles]:
             by_file[row.values["Data File"].replace("\\", "/")].append(row)
     for file, rows in by_file.items():
         name = folder.files.in_any_case(posixpath.join(folder.name, file))
-        table = read_series(TableSource(file=name), bool, "an object's name", folder.reading)
-        start = start or table.start
+        table = read_series(TableSource(file=name), bool, "an object's name", reading)
+        start, columns = start or table.start, table.profiles()
         for row in rows:
             header = row.values["Object"]
             if row.values["Parameter"] == _INFLOW and header not in table.headers:
                 header = _unit_of_store(folder, header)
             if header not in table.headers:
                 raise InputError(f"{row.place}: {name} has no column {header}.")
-            profile = table.profiles()[table.headers.index(header)]
-            profiles[row.values["Parameter"], header] = profile, row.place
+            if (key := (row.values["Parameter"], header)) in profiles:
+                raise InputError(
+                    f"{row.place}: {header} already has a series of {key[0]} "
+                    f"({profiles[key][1]}). Keep one."
+                )
+            profiles[key] = columns[table.headers.index(header)], row.place
     return start, profiles
 
 

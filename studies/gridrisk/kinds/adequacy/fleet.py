@@ -65,6 +65,12 @@ def _units(grid: Grid, data: OutageData, year: SuppliedYear, reading: Reading) -
     if (is_unbounded := np.isinf(network.units.capacity_mw)).any():
         labels = listed(network.unit_labels[is_unbounded])
         raise InputError(f"{grid.equipment.file}: unit {labels} has no finite capacity. Give one.")
+    if (draws := (network.units.capacity_mw <= 0) & (network.units.output_mw < 0)).any():
+        reading.findings.warning(
+            f"Unit {listed(network.unit_labels[draws])} has no capacity, and the "
+            f"{-network.units.output_mw[draws].sum():,.1f} MW drawn there is not counted as load. "
+            "If it is firm, add it to the load of its bus."
+        )
     for at, row in enumerate(grid.energised.unit_rows.tolist()):
         down, is_never_in = 1 - states.up_probability[at], states.forced_outage_rate[at] >= 1
         rates = grid.supplied.unit_rates.get(row, Rates())
