@@ -114,7 +114,8 @@ class NewBranch(Options):
     def _is_whole(self) -> Self:
         if self.like is None and None in (self.from_bus, self.reactance_pu, self.rating_mva):
             raise ValueError("give like, or else from_bus, to_bus, reactance_pu and rating_mva")
-        if (self.from_bus is None) != (self.to_bus is None) or self.from_bus == (self.to_bus or ""):
+        ends = {self.from_bus, self.to_bus}
+        if ends != {None} and len(ends - {None}) < 2:
             raise ValueError("give two different buses as from_bus and to_bus, or neither")
         if (self.outages_per_year is None) != (self.repair_h is None):
             raise ValueError("give both outages_per_year and repair_h, or neither")

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -20,9 +20,11 @@ _SAVE_AS_RAW = "Check that it is whole, or save it from PowerWorld as a PSS/E RA
 def read_aux(text: str, name: str) -> Network:
     case, builder = _parse(text.encode(), "powerworld", name)
     tables = AuxTables(text, builder)
-    tables.refuse_what_is_misread({bus["id"]: bus["base_kv"] for bus in case["buses"]})
-    if "// baseMVA" not in text:
+    if base_mva := tables.base_mva():
+        builder.base_mva = base_mva
+    elif "// baseMVA" not in text:
         builder.note("its base is taken to be {} MVA.", f"{builder.base_mva:g}")
+    tables.refuse_what_is_misread({bus["id"]: bus["base_kv"] for bus in case["buses"]})
     return _to_network(case, builder, tables.unit_ids())
 
 
@@ -62,6 +64,7 @@ def _parse(data: bytes, form: str, name: str) -> tuple[dict[str, Any], NetworkBu
 def _to_network(
     case: dict[str, Any], builder: NetworkBuilder, unit_ids: dict[int, list[str]]
 ) -> Network:
+    _name_circuits(case["branches"])
     for key, add in (("buses", _bus), ("loads", _load), ("shunts", _shunt), ("branches", _branch)):
         for place, element in _numbered(case, key):
             with builder.at(place):
@@ -77,6 +80,18 @@ def _to_network(
             _unit(builder, unit, ids[places.index(place)] if len(ids) == len(places) else None)
     builder.note("taps and shunts stay as filed, and each unit holds the voltage of its own bus.")
     return builder.network()
+
+
+def _name_circuits(branches: list[dict[str, Any]]) -> None:
+    """powerio gives no circuit where it is the count of the branches from one bus to the other."""
+    counts, taken = Counter[tuple[int, int]](), set()
+    for branch in branches:
+        counts[ends := (branch["from"], branch["to"])] += 1
+        given = branch["extras"].get("LineCircuit", "").strip()
+        key = frozenset(ends), given or str(counts[ends])
+        # In a file with no circuits, that count is the same for branches that run opposite ways.
+        branch["circuit"] = key[1] if given or key not in taken else None
+        taken.add(key)
 
 
 def _numbered(case: dict[str, Any], key: str) -> Iterator[tuple[str, dict[str, Any]]]:
@@ -114,6 +129,8 @@ def _shunt(builder: NetworkBuilder, shunt: dict[str, Any]) -> None:
 
 
 def _unit(builder: NetworkBuilder, unit: dict[str, Any], id_: str | None) -> None:
+    if unit["in_service"] and unit["pg"] > 0 and not unit["pmax"]:
+        builder.note("a unit at bus {} has an output, but no capacity (MWMax).", unit["bus"])
     builder.add_unit(
         unit["bus"],
         id_,
@@ -129,7 +146,6 @@ def _unit(builder: NetworkBuilder, unit: dict[str, Any], id_: str | None) -> Non
 
 
 def _branch(builder: NetworkBuilder, branch: dict[str, Any]) -> None:
-    """powerio gives no circuit where it is the count of the branches between the same buses."""
     start, end = branch["from"], branch["to"]
     differs = builder.bus(start)["base_kv"] != builder.bus(end)["base_kv"]
     section = Section(
@@ -141,4 +157,4 @@ def _branch(builder: NetworkBuilder, branch: dict[str, Any]) -> None:
         tap=branch["tap"] or 1,
         shift_deg=branch["shift"],
     )
-    builder.add_branch(start, end, branch["extras"].get("LineCircuit", "").strip() or None, section)
+    builder.add_branch(start, end, branch["circuit"], section)

@@ -4,9 +4,10 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
+from gridrisk.errors import InputError
 from gridrisk.inputs.builder import ElementError, NetworkBuilder
 
-_TOKEN = re.compile(r'"[^"\n]*"|//[^\n]*|<SUBDATA|</SUBDATA>|[][(){}]|[^][\s,(){}"]+', re.I)
+_TOKEN = re.compile(r'(?:"[^"\n]*")+|//[^\n]*|<SUBDATA|</SUBDATA>|[][(){}]|[^][\s,(){}"]+', re.I)
 _SHUNTS = (
     *("busg:1", "busb:1", "nomg", "nomb", "lineg", "lineg:1", "g", "gxfbase"),
     *("xfrmermagnetizingg", "xfrmermagnetizingb", "gmagxfbase", "bmagxfbase"),
@@ -17,6 +18,8 @@ _ENDS = (
     (("busnum", "busnumfrom"), ("xfnominalkv", "xfnomkvbasefrom")),
     (("busnum:1", "busnumto"), ("xfnominalkv:1", "xfnomkvbaseto")),
 )
+_SETTINGS = "sim_solution_options_value"
+_SORTS = ("bus", "gen", "load", "branch", "transformer", _SETTINGS)
 _SAME_KV = 1e-4
 
 
@@ -33,7 +36,7 @@ class AuxTables:
                 self._add_rows(heading, values or [])
                 heading, values = [], None
             elif values is not None:
-                values.append((line, token.strip('"').strip()))
+                values.append((line, token.replace('"', "").strip()))
             elif token not in "[]()":
                 heading.append(token.lower())
             elif token == "]":
@@ -44,14 +47,23 @@ class AuxTables:
         if "]" in heading:
             heading = heading[1 : heading.index("]")]
         # A section may have a name, which stands before the sort of object.
-        sorts = ("bus", "gen", "branch", "transformer")
-        at = next((at for at, word in enumerate(heading[:2]) if word in sorts), None)
+        at = next((at for at, word in enumerate(heading[:2]) if word in _SORTS), None)
         if at is None or not (fields := heading[at + 1 :]):
             return
         for start in range(0, len(values), len(fields)):
             cells = (cell for _, cell in values[start : start + len(fields)])
             row = dict(zip(fields, cells, strict=False))
             self._rows[heading[at]].append((values[start][0], row))
+
+    def base_mva(self) -> float | None:
+        """None if the solution options do not give it."""
+        for line, row in self._rows[_SETTINGS]:
+            if row.get("variablename", row.get("option", "")).lower() == "mvabase":
+                if not (base_mva := _number(row, "valuefield", "value") or 0) > 0:
+                    place = f"{self._builder.file}, line {line}"
+                    raise InputError(f"{place}: MVABase must be a number above 0, such as 100.")
+                return base_mva
+        return None
 
     def unit_ids(self) -> dict[int, list[str]]:
         """By bus, in the file's order."""
@@ -63,6 +75,10 @@ class AuxTables:
 
     def refuse_what_is_misread(self, base_kv: Mapping[float, float]) -> None:
         builder = self._builder
+        for line, row in self._rows["load"]:
+            is_on = row.get("diststatus", "").lower() != "open"
+            if is_on and _number(row, "distmwinput", "distmw"):
+                builder.note("the distributed generation on line {} is left out.", line)
         for line, row in (*self._rows["bus"], *self._rows["branch"], *self._rows["transformer"]):
             if any(_number(row, field) for field in _SHUNTS):
                 builder.note("the shunt admittance on line {} is left out.", line)

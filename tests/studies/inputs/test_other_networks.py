@@ -13,6 +13,7 @@ import xarray as xr
 
 import gridrisk
 from gridrisk import InputError
+from gridrisk.options import NewBranch
 from gridrisk.service.stored import store_study
 from gridrisk_cluster.store import Store
 from gridrisk_tasks.contingency.base_case import Rules, solve_base_case
@@ -149,3 +150,53 @@ def test_a_network_from_python_is_checked(table, column, values, message):
     changed = replace(getattr(network, table), **{column: np.array(values)})
     with pytest.raises(InputError, match=message):
         gridrisk.read_network(replace(network, **{table: changed}))
+
+
+def read_aux(text):
+    Path("a.aux").write_text(text)
+    return gridrisk.read_network("a.aux")
+
+
+@pytest.mark.parametrize("fields", ["VariableName, ValueField", "Option, Value"])
+def test_a_powerworld_case_is_on_the_base_that_it_states(in_tmp, fields):
+    options = f'Sim_Solution_Options_Value ({fields})\n{{\n"MaxItr" "9"\n"MVABase" "50"\n}}\n'
+    network = read_aux(AUX.replace(" 100\n", " 50\n") + options)
+    assert (network.base_mva, network.branches.reactance_pu[0]) == (50, 0.1)
+    assert not any("base is taken" in notice for notice in network.notices)
+    with pytest.raises(InputError, match="line 44: MVABase must be a number above 0"):
+        read_aux(AUX + options.replace("50", "fifty"))
+
+
+@pytest.mark.parametrize("first", ["B", "2"])
+def test_powerworld_circuits_keep_their_ids_whichever_way_they_run(in_tmp, first):
+    text = AUX.replace('10 20 " 1"', f'10 20 "{first}"').replace('20 10 " 2"', '20 10 "1"')
+    assert list(read_aux(text).branch_labels[:2]) == [f"10-20:{first}", "20-10:1"]
+
+
+def test_a_quote_within_a_powerworld_name_hides_no_later_field(in_tmp):
+    text = AUX.replace('"A "', '"A""B"').replace("1.04 0 100", "1.04 0 50")
+    with pytest.raises(InputError, match="line 37: this transformer has"):
+        read_aux(text)
+
+
+@pytest.mark.parametrize(
+    ("field", "other", "notice"),
+    [("LoadSMVR", "DistMWInput", "distributed generation"), ("MWMax", "MWMin", "no capacity")],
+)
+def test_what_a_powerworld_case_loses_or_lacks_is_named(in_tmp, field, other, notice):
+    assert notice not in str(read_aux(AUX).notices)
+    assert notice in str(read_aux(AUX.replace(field, other)).notices)
+
+
+def test_a_pandapower_tap_with_no_neutral_does_nothing():
+    net, at_neutral = pandapower_net(), pandapower_net()
+    at_neutral["trafo"]["tap_pos"] = at_neutral["trafo"]["tap_neutral"]
+    net["trafo"]["tap_neutral"] = np.nan
+    found, expected = gridrisk.read_network(net), gridrisk.read_network(at_neutral)
+    assert list(found.branches.tap) == list(expected.branches.tap)
+    assert "with no tap_neutral" in str(found.notices)
+
+
+def test_a_new_branch_cannot_join_bus_0_to_itself():
+    with pytest.raises(ValueError, match="two different buses"):
+        NewBranch(from_bus=0, to_bus=0, reactance_pu=0.1, rating_mva=10)

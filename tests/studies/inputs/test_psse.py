@@ -263,3 +263,19 @@ def test_a_fault_is_named_with_its_line(old, new, message):
     assert ring_with().count(old) == 1
     with pytest.raises(InputError, match=message):
         read(ring_with().replace(old, new))
+
+
+@pytest.mark.parametrize("version", [31, 33, 34, 35])
+@pytest.mark.parametrize(
+    ("mode", "factor", "mvar"),
+    [(1, 0.8, [5, -99, 99]), (2, 0.8, [5, -30, 30]), (3, 0.8, [30] * 3), (3, -0.8, [-30] * 3)],
+)
+def test_a_wind_machine_takes_its_reactive_limits_from_its_power_factor(
+    version, mode, factor, mvar
+):
+    extra = "0," if version == 35 else ""
+    line = f"20,'W',40,5,99,-99,1.02,0,{extra}100,0,1,0,0,1,1,100,50,0,{extra}1,1,0,1,0,1,0,1,"
+    units = read(ring_with(version, generator=[f"{line}{mode},{factor}"])).units
+    assert [units.output_mvar[-1], units.min_mvar[-1], units.max_mvar[-1]] == pytest.approx(mvar)
+    with pytest.raises(InputError, match="WPF in this generator record is 95, but a power factor"):
+        read(ring_with(version, generator=[f"{line}2,95"]))

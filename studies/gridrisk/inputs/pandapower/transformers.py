@@ -39,7 +39,7 @@ def two_windings(builder: NetworkBuilder, trafo: Element) -> Section:
         _impedance(trafo, "vk_percent", "vkr_percent") * builder.base_mva / own_mva,
         _magnetising_mva(trafo, own_mva) / builder.base_mva,
     )
-    high, low = (_rated(builder, trafo, side) * _tap(trafo, side) for side in ("hv", "lv"))
+    high, low = (_rated(builder, trafo, side) * _tap(builder, trafo, side) for side in ("hv", "lv"))
     high *= _turn(trafo.number("shift_degree", 0))
     if any(trafo.number(f"leakage_{x}_ratio_hv", 0.5) != 0.5 for x in ("resistance", "reactance")):
         builder.note("the leakage of trafo {} is split evenly.", trafo.text("index"))
@@ -58,7 +58,7 @@ def three_windings(builder: NetworkBuilder, trafo: Element) -> list[Section]:
     for side, impedance, rating_mva in zip(SIDES, star_impedances(between), own_mva, strict=True):
         magnetising = _magnetising_mva(trafo, rating_mva) / builder.base_mva * (side == loss_side)
         near = _rated(builder, trafo, side) / _turn(trafo.number(f"shift_{side}_degree", 0))
-        far, tap = complex(_rated(builder, trafo, "hv")), _tap(trafo, side)
+        far, tap = complex(_rated(builder, trafo, "hv")), _tap(builder, trafo, side)
         near, far = (near, far / tap) if trafo.flag("tap_at_star_point") else (near * tap, far)
         sections.append(
             _Circuit(impedance, magnetising).section(near, far, rating_mva, trafo.in_service)
@@ -86,7 +86,7 @@ def _turn(angle_deg: float) -> complex:
     return cmath.exp(1j * math.radians(angle_deg % 360))
 
 
-def _tap(trafo: Element, side: str) -> complex:
+def _tap(builder: NetworkBuilder, trafo: Element, side: str) -> complex:
     """The factor that its tap changers put on one side's voltage."""
     for column in ("tap_dependency_table", "tap_dependent_impedance"):
         if trafo.flag(column):
@@ -95,7 +95,11 @@ def _tap(trafo: Element, side: str) -> complex:
     for tap in ("tap", "tap2"):
         if trafo.text(f"{tap}_side") != side or f"{tap}_pos" not in trafo.values:
             continue
-        steps = trafo.number(f"{tap}_pos") - trafo.number(f"{tap}_neutral", 0)
+        if f"{tap}_neutral" not in trafo.values:
+            sentence = f"with no {tap}_neutral, the tap of transformer {{}} does nothing."
+            builder.note(sentence, trafo.text("index"))
+            continue
+        steps = trafo.number(f"{tap}_pos") - trafo.number(f"{tap}_neutral")
         change = steps * trafo.number(f"{tap}_step_percent", 0) / 100
         step_deg, kind = trafo.number(f"{tap}_step_degree", 0), _changer(trafo, tap)
         if kind == "Ideal":

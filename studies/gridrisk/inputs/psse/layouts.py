@@ -57,7 +57,7 @@ def layout(record: str, version: int) -> dict[str, int]:
         + since(34, "DGENP DGENQ DGENF"),
         "fixed shunt": "I ID STATUS GL BL",
         "generator": f"I ID PG QG QT QB VS IREG {since(35, 'NREG')} MBASE ZR ZX RT XT GTAP STAT "
-        "RMPCT PT PB",
+        f"RMPCT PT PB {since(35, 'BASLOD')} O1 F1 O2 F2 O3 F3 O4 F4 {since(31, 'WMOD WPF')}",
         "branch": f"I J CKT R X B {since(34, 'NAME')} {ratings} GI BI GJ BJ ST",
         "system switching device": f"I J CKT X {ratings} STAT",
         "transformer": "I J K CKT CW CZ CM MAG1 MAG2 NMETR NAME STAT "

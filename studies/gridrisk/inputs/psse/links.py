@@ -141,7 +141,5 @@ def _held_voltage_pu(builder: NetworkBuilder, end: Record, fed_mw: float) -> flo
     if end.code("MODE", (1, 2)) == 1:
         is_local = end.bus("REMOT", 0) in (0, bus)
         return end.positive("ACSET", 1) if is_local else builder.bus(bus)["voltage_pu"]
-    if not 0 < abs(factor := end.number("ACSET", 1)) <= 1:
-        raise end.refusal("ACSET", "but a power factor must lie between -1 and 1, and not be 0.")
-    builder.add_load(bus, -1j * fed_mw * math.sqrt(1 - factor**2) / factor)
+    builder.add_load(bus, -1j * fed_mw * end.mvar_per_mw("ACSET"))
     return math.nan

@@ -62,6 +62,12 @@ class Record:
             raise self.refusal(name, "but must be above 0.")
         return value
 
+    def mvar_per_mw(self, name: str) -> float:
+        """At the power factor in this field, and with its sign."""
+        if not 0 < abs(factor := self.number(name, 1)) <= 1:
+            raise self.refusal(name, "but a power factor must lie between -1 and 1, and not be 0.")
+        return math.sqrt(1 - factor**2) / factor
+
     def pair(self, real: str, imaginary: str) -> complex:
         return complex(self.number(real, 0), self.number(imaginary, 0))
 

@@ -6,15 +6,13 @@ from functools import partial
 from itertools import pairwise
 
 from gridrisk.inputs.builder import NetworkBuilder, Section
+from gridrisk.inputs.psse.generators import add_generator
 from gridrisk.inputs.psse.layouts import rating_names
 from gridrisk.inputs.psse.links import add_multi_terminal, add_two_terminal, add_vsc
 from gridrisk.inputs.psse.records import Record
 from gridrisk.inputs.psse.sections import RawCase
 from gridrisk.inputs.psse.transformers import Correction, Transformers, read_correction
-from gridrisk_tasks.network.model import BusKind, Network
-
-_UNLIMITED = 9999.0
-"""PSS/E's default for a unit's limits."""
+from gridrisk_tasks.network.model import Network
 
 
 def to_network(case: RawCase) -> Network:
@@ -28,7 +26,7 @@ def to_network(case: RawCase) -> Network:
         "load": reader.load,
         "fixed shunt": reader.fixed_shunt,
         "switched shunt": reader.switched_shunt,
-        "generator": reader.generator,
+        "generator": partial(add_generator, builder),
         "branch": reader.branch,
         "system switching device": reader.switch,
         "impedance correction": reader.correction,
@@ -108,29 +106,6 @@ class _Reader:
         self.builder.add_shunt(record.bus("I"), 0, record.number("BINIT", 0) * is_on)
         if is_on and record.whole("MODSW", 1):
             self.builder.note("the switched shunt at bus {} stays as filed.", record.bus("I"))
-
-    def generator(self, record: Record) -> None:
-        bus, id_ = self.builder.bus(number := record.bus("I")), record.text("ID", "1")
-        is_on, label = record.is_on("STAT"), f"{number}:{id_}"
-        if is_on and bus["kind"] == BusKind.LOAD:
-            is_on = False
-            self.builder.note("unit {} is taken as out of service, at a bus of type 1.", label)
-        voltage_pu = record.positive("VS", 1) if is_on else record.number("VS", 1)
-        if is_on and record.bus("IREG", 0) not in (0, number):
-            voltage_pu = bus["voltage_pu"] or voltage_pu
-            self.builder.note("unit {} holds its own bus as filed, not a remote one.", label)
-        self.builder.add_unit(
-            number,
-            id_,
-            in_service=is_on,
-            capacity_mw=record.number("PT", _UNLIMITED),
-            min_mw=record.number("PB", -_UNLIMITED),
-            output_mw=record.number("PG", 0),
-            output_mvar=record.number("QG", 0),
-            min_mvar=record.number("QB", -_UNLIMITED),
-            max_mvar=record.number("QT", _UNLIMITED),
-            voltage_pu=voltage_pu,
-        )
 
     def branch(self, record: Record, status: str = "ST") -> None:
         section = Section(
