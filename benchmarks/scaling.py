@@ -192,9 +192,8 @@ def empty_batches(count):
 
 def memory():
     for count in (1000, 10_000):
-        yield subprocess.check_output(
-            [sys.executable, "-m", __spec__.name, str(count)], text=True
-        ).split()
+        row = subprocess.check_output([sys.executable, "-m", __spec__.name, str(count)], text=True)
+        yield [*row.split(), f"{1e3 / max(map(float, row.split()[-2:])):.0f}"]
 
 
 if __name__ == "__main__" and sys.argv[2:]:
@@ -208,4 +207,5 @@ elif __name__ == "__main__":
             "A Texas study on a running cluster", ["Run", "Seconds", "Ratio"], speed(Path(scratch))
         )
     headers = ["Batches", "Client, MB", "Scheduler, MB", "Client, ms each", "Scheduler, ms each"]
+    headers += ["Workers fed, for each second of a batch"]
     print_table("Batches that compute nothing: peak memory and processor time", headers, memory())

@@ -1,0 +1,45 @@
+"""Runs the benchmarks that docs/performance.md names, or those given, and writes them there."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
+_PRINTED = re.compile(r"^<!-- benchmarks\.(.+?) -->\n.*?^<!-- end -->$", re.MULTILINE | re.DOTALL)
+
+
+def named_in(page):
+    """Each is a module's name, with its arguments if it has any."""
+    return _PRINTED.findall(page)
+
+
+def with_output(page, benchmark, output):
+    own = f"<!-- benchmarks.{benchmark} -->\n\n{output.strip()}\n\n<!-- end -->"
+    return _PRINTED.sub(lambda found: own if found[1] == benchmark else found[0], page)
+
+
+def run(benchmark):
+    command, lines = [sys.executable, "-X", "utf8", "-m", *f"benchmarks.{benchmark}".split()], []
+    print(f"\n# python -m benchmarks.{benchmark}", flush=True)
+    with subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8") as process:
+        for line in process.stdout:
+            print(line, end="", flush=True)
+            lines.append(line)
+    if process.returncode:
+        sys.exit(f"benchmarks.{benchmark} failed, so its part of the page is as it was.")
+    return "".join(lines)
+
+
+def main(chosen):
+    known = named_in(PAGE.read_text(encoding="utf-8"))
+    if unknown := [name for name in chosen if name not in known]:
+        sys.exit(f"There is no benchmark {', '.join(unknown)}. There are: {', '.join(known)}.")
+    for benchmark in chosen or known:
+        output = run(benchmark)
+        page = with_output(PAGE.read_text(encoding="utf-8"), benchmark, output)
+        PAGE.write_text(page, encoding="utf-8", newline="\n")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
