@@ -13,11 +13,13 @@ settings.load_profile("seeded")
 gc.set_threshold(100_000)
 
 _SLOW_TO_COMPILE = {
-    "adequacy": ("/adequacy/", "rts_years"),
-    "cascades": ("cascade", "scheme_risk"),
-    "composite": ("/composite/", "merged_rts", "test_texas", "test_sweeps", "test_convolution"),
+    "adequacy": ("adequacy", "rts_years"),
+    "cascades": ("cascade", "scheme_risk", "scheme-risk", "dispatch"),
+    "composite": ("composite", "merged_rts", "test_texas", "test_sweeps", "test_convolution"),
     "protection": ("protection",),
 }
+_BY_KIND = ("test_examples.py", "test_blocks.py")
+"""Each of their tests names its kind."""
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -25,7 +27,8 @@ def pytest_collection_modifyitems(items):
     """One process takes a whole file, or all that would else compile the same kernels at once."""
     for item in items:
         file = item.nodeid.partition("::")[0]
-        groups = (name for name, parts in _SLOW_TO_COMPILE.items() if any(p in file for p in parts))
+        key = item.nodeid if Path(file).name in _BY_KIND else file
+        groups = (name for name, parts in _SLOW_TO_COMPILE.items() if any(p in key for p in parts))
         item.add_marker(pytest.mark.xdist_group(next(groups, file)))
 
 

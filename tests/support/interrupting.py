@@ -3,6 +3,9 @@
 from contextlib import contextmanager
 from unittest import mock
 
+import pytest
+
+from gridrisk_cluster.store import Store
 from gridrisk_cluster.tracker import Tracker
 
 
@@ -19,3 +22,14 @@ def watching_batches(interrupt_after=None):
 
     with mock.patch.object(Tracker, "count", counted):
         yield seen
+
+
+@contextmanager
+def interrupted(after_batches):
+    """Or just before the result is written, if the study has no batches."""
+    with (
+        watching_batches(after_batches),
+        mock.patch.object(Store, "write_result", side_effect=KeyboardInterrupt),
+        pytest.raises(KeyboardInterrupt),
+    ):
+        yield
