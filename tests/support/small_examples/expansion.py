@@ -1,4 +1,5 @@
 SMALL = {
+    "five-bus-ranking": {},  # Plans that are already priced need no stage, so it has no batches.
     "five-bus-expansion": {
         "expansion.most_builds": 1,
         "expansion.most_load_levels": 3,
