@@ -117,8 +117,8 @@ clears = "relay and breaker"
 signals = "relay and controller"
 signals_double = "(relay or other) and controller"
 [{KEY}]
-least_reserve_mw = {case.reserve_mw[0]}
-most_reserve_mw = {case.reserve_mw[1]}
+min_reserve_mw = {case.reserve_mw[0]}
+max_reserve_mw = {case.reserve_mw[1]}
 reserve_cost_per_mwh = {case.reserve_cost}
 trip_cost_per_mw = {case.trip_cost}
 value_of_lost_load = {case.loss_cost / 2}
@@ -126,7 +126,7 @@ restore_h = 2
 site_cost_per_h = {case.site_cost}
 intertrip.uncleared_probability = "clears"
 intertrip.failure_probability = "signals"
-intertrip.double_failure_probability = "signals_double"
+intertrip.double_fault_failure_probability = "signals_double"
 intertrip.site_failure_probability = {1 - case.site}
 intertrip.unbidden_per_year = {8760 * case.unbidden_per_h}
 """

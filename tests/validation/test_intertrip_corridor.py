@@ -56,5 +56,7 @@ def test_the_preventive_cost_stops_falling_at_7500_mw(bad_weather):
     cost = bad_weather.total_cost.sel(policy="preventive", wind_mw=[7400, 7500, 11_000]).values
     assert cost[0] > cost[1] + 1000
     assert cost[1] == pytest.approx(cost[2])
-    curtailed_mw = bad_weather.curtailed_mw.sel(policy="preventive", wind_mw=slice(7500, None))
-    np.testing.assert_allclose(curtailed_mw, curtailed_mw.wind_mw - 7500, atol=1e-6)
+    wind_curtailed_mw = bad_weather.wind_curtailed_mw.sel(
+        policy="preventive", wind_mw=slice(7500, None)
+    )
+    np.testing.assert_allclose(wind_curtailed_mw, wind_curtailed_mw.wind_mw - 7500, atol=1e-6)

@@ -121,7 +121,7 @@ class Program:
         needed = np.maximum((output_mw + held_mw) / fleet.capacity_mw, for_reserve)
         return np.abs(np.ceil(needed - 1e-6))
 
-    def most_reserve_mw(self, regime: Regime) -> float | None:
+    def max_reserve_mw(self, regime: Regime) -> float | None:
         """None if the load cannot be met even with no reserve."""
         highs = new_highs(mip_rel_gap=0.0)
         self._enter(self._whole, regime)
@@ -152,7 +152,7 @@ class Program:
         output, held, running = np.arange(_GROUPS, size).reshape(3, -1)
         low, high, cost = np.zeros(size), np.full(size, INFINITY), np.zeros(size)
         low[TRANSFER], high[TRANSFER] = -corridor.intact_limit_mw, corridor.intact_limit_mw
-        low[RESERVE], high[RESERVE] = terms.least_reserve_mw, terms.most_reserve_mw
+        low[RESERVE], high[RESERVE] = terms.min_reserve_mw, terms.max_reserve_mw
         high[running] = fleet.count
         cost[[WIND, RESERVE]] = terms.wind_cost_per_mwh, terms.reserve_cost_per_mwh
         cost[output] = fleet.cost_per_mwh

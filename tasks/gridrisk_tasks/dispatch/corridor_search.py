@@ -96,9 +96,9 @@ class CorridorSearch:
             reserve_mw=reserve_mw,
             transfer_mw=transfer_mw,
             wind_used_mw=wind_mw,
-            output_mw=output_mw,
-            held_mw=held_mw,
-            committed=self._program.fewest_units(output_mw, held_mw),
+            unit_output_mw=output_mw,
+            unit_reserve_mw=held_mw,
+            committed_units=self._program.fewest_units(output_mw, held_mw),
             sites_needed=corridor.sites_needed(transfer_mw, setting),
         )
 
@@ -130,9 +130,9 @@ class CorridorSearch:
                     f"The {end} end must import {lacking_mw:,.6g} MW, but the corridor carries "
                     f"only {limit_mw:,.6g} MW{when}."
                 )
-        if (most_mw := self._program.most_reserve_mw(regime)) is None:
+        if (most_mw := self._program.max_reserve_mw(regime)) is None:
             return "No set of units can match the load, since each gives at least its min_mw."
         return (
-            f"least_reserve_mw is {corridor.terms.least_reserve_mw:,.6g}, but the receiving end "
+            f"min_reserve_mw is {corridor.terms.min_reserve_mw:,.6g}, but the receiving end "
             f"can hold only {most_mw:,.6g} MW while the load is met."
         )

@@ -31,7 +31,7 @@ class Plan(NamedTuple):
     generation_cost: float
     cost: float
     """All but the risk."""
-    risk_cost: float
+    unserved_cost: float
     """Of the islands that the program was told to expect."""
 
 
@@ -66,13 +66,13 @@ class GridProgram:
         highs.changeColsCost(len(columns), columns, 0 * prices)
         if values is None:
             return None
-        pieces_mw, risk_cost = values[self._pieces], float(prices @ values[columns])
+        pieces_mw, unserved_cost = values[self._pieces], float(prices @ values[columns])
         generation = float(grid.offers.least_cost.sum() + grid.offers.cost_per_mwh @ pieces_mw)
         reserve_mw, armed_mw = values[[_RESERVE, _ARMED]].tolist()
         setting = Setting(aim.sites, armed_mw) if armed_mw > _SLACK_MW else Setting()
         cost = generation + terms.reserve_cost_per_mwh * reserve_mw
         cost += terms.site_cost_per_h * setting.sites + cost_per_armed_mw * setting.armed_mw
-        return Plan(aim, setting, reserve_mw, values[self._units], generation, cost, risk_cost)
+        return Plan(aim, setting, reserve_mw, values[self._units], generation, cost, unserved_cost)
 
     def unmet(self, aim: Aim) -> str:
         """Why an aim has no plan. The program serves no further one after this."""
@@ -103,7 +103,7 @@ class GridProgram:
             label = grid.model.network.unit_labels[units[most_mw.argmin()]]
             why = f"before unit {label} has no room for its share"
         return (
-            f"least_reserve_mw is {grid.terms.least_reserve_mw:,.6g}, but the reserve units can "
+            f"min_reserve_mw is {grid.terms.min_reserve_mw:,.6g}, but the reserve units can "
             f"hold only {min(spare_mw, most_mw.min()):,.6g} MW {why}."
         )
 
@@ -182,7 +182,7 @@ class GridProgram:
         self._pieces = pieces = _UNITS + len(units) + np.arange(len(offers.unit))
         low = np.concatenate([np.zeros(_UNITS), offers.least_mw, np.zeros(len(pieces))])
         high = np.concatenate([np.zeros(_UNITS), self._capacity_mw, offers.width_mw])
-        low[_RESERVE], high[_RESERVE] = grid.terms.least_reserve_mw, grid.terms.most_reserve_mw
+        low[_RESERVE], high[_RESERVE] = grid.terms.min_reserve_mw, grid.terms.max_reserve_mw
         highs.addVars(len(low), low, high)
         highs.changeColsCost(len(pieces), pieces.astype(np.int32), offers.cost_per_mwh)
         highs.changeColCost(_RESERVE, grid.terms.reserve_cost_per_mwh)

@@ -112,8 +112,12 @@ class GridSearch:
         for _ in range(_MOST_ROUNDS):
             own, islands = self._price(plan)
             best = own if own.beats(best) else best
-            following = self._solve(plan.aim, islands) if own.costs.risk_cost and islands else None
-            if not (following and _Priced(total=following.cost + following.risk_cost).beats(best)):
+            following = (
+                self._solve(plan.aim, islands) if own.costs.unserved_cost and islands else None
+            )
+            if not (
+                following and _Priced(total=following.cost + following.unserved_cost).beats(best)
+            ):
                 break
             plan = following
         return best
@@ -144,8 +148,8 @@ class GridSearch:
             armed_mw=plan.setting.armed_mw,
             reserve_mw=plan.reserve_mw,
             wind_used_mw=float(plan.output_mw[grid.is_wind].sum()),
-            output_mw=plan.output_mw,
-            held_mw=grid.reserve_share * plan.reserve_mw,
+            unit_output_mw=plan.output_mw,
+            unit_reserve_mw=grid.reserve_share * plan.reserve_mw,
             sites_needed=self._sites_needed(plan),
         )
 

@@ -33,7 +33,7 @@ class Hourly(NamedTuple):
 
 class Costs(NamedTuple):
     protection_cost: float = nan
-    risk_cost: float = nan
+    unserved_cost: float = nan
     reserve_cost: float = nan
     """Part of the protection."""
     unbidden_cost: float = nan
@@ -42,7 +42,7 @@ class Costs(NamedTuple):
 
     @property
     def total(self) -> float:
-        return self.protection_cost + self.risk_cost
+        return self.protection_cost + self.unserved_cost
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,8 +53,8 @@ class Terms:
     reserve_cost_per_mwh: float = 0.0
     site_cost_per_h: float = 0.0
     wind_cost_per_mwh: float = 0.0
-    least_reserve_mw: float
-    most_reserve_mw: float
+    min_reserve_mw: float
+    max_reserve_mw: float
 
     @property
     def loss_cost_per_mw(self) -> float:
@@ -70,7 +70,7 @@ class Terms:
             protection_cost=reserve * reserve_mw
             + self.site_cost_per_h * sites
             + trip * sum(tripped),
-            risk_cost=loss * sum(lost),
+            unserved_cost=loss * sum(lost),
             reserve_cost=reserve * reserve_mw,
             unbidden_cost=trip * tripped.unbidden + loss * lost.unbidden,
             eue=self.restore_h * sum(lost),
@@ -102,10 +102,10 @@ class Decision:
     reserve_mw: float = nan
     transfer_mw: float = nan
     wind_used_mw: float = nan
-    output_mw: Floats = field(default_factory=_none)
+    unit_output_mw: Floats = field(default_factory=_none)
     """By unit, like the next two."""
-    held_mw: Floats = field(default_factory=_none)
-    committed: Floats = field(default_factory=_none)
+    unit_reserve_mw: Floats = field(default_factory=_none)
+    committed_units: Floats = field(default_factory=_none)
     sites_needed: Floats = field(default_factory=_none)
     """By event: how many sites must trip to prevent an overload. NaN if all are too few."""
 

@@ -55,7 +55,7 @@ def with_both(logic: Logic, first: str, second: str, name: str) -> Logic:
 class Intertrip:
     outcomes: Floats
     """From `outcome_table`."""
-    site_mw: float = np.inf
+    max_site_mw: float = np.inf
     """The most that one site can have armed."""
     unbidden_per_h: float = 0.0
     """Of a signal to every armed site."""
@@ -67,7 +67,7 @@ class Intertrip:
         return len(self.outcomes) - 1
 
     def most_armed_mw(self, sites: int) -> float:
-        return sites * self.site_mw if sites else 0.0
+        return sites * self.max_site_mw if sites else 0.0
 
     def unbidden_rates(self, sites: int) -> Floats:
         """An hour, by how many trip."""

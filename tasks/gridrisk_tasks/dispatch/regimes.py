@@ -53,7 +53,7 @@ def armed_regimes(corridor: Corridor) -> list[Regime]:
                 *(-share for share in each.shares),
                 each.splits_per_h,
                 each.sites * corridor.terms.site_cost_per_h,
-                -min(corridor.intertrip.most_armed_mw(each.sites), corridor.terms.most_reserve_mw),
+                -min(corridor.intertrip.most_armed_mw(each.sites), corridor.terms.max_reserve_mw),
             )
             for each in every
         ]

@@ -25,7 +25,7 @@ def units(*row):
         (CORRIDOR, {"wind_mw": [100, -1]}, "wind_mw must be MW from 0"),
         (CORRIDOR, {"wind_mw.step": 0}, "the range must rise"),
         (CORRIDOR, {"wind_mw.step": 1e-9}, "at most 2,000 levels"),
-        (CORRIDOR, {"most_reserve_mw": 100}, "most_reserve_mw is below least_reserve_mw"),
+        (CORRIDOR, {"max_reserve_mw": 100}, "max_reserve_mw is below min_reserve_mw"),
         (CORRIDOR, {"network.file": "x.m"}, "Give exactly one"),
         (
             CORRIDOR,
@@ -49,7 +49,7 @@ def units(*row):
             {"series": pd.DataFrame({"wind_mw": [1], "load_scale": [5e4]})},
             "row 2: load_scale is 50,000",
         ),
-        (NETWORK, {"most_gap": 0.1}, "most_gap is for a corridor"),
+        (NETWORK, {"max_gap": 0.1}, "max_gap is for a corridor"),
         (NETWORK, {"wind_mw": 700}, "reaches 700, but wind_units have only 600 MW"),
         (NETWORK, {"series": pd.DataFrame({"wind_mw": [1, 601]})}, "row 3: wind_mw is 601"),
         (NETWORK, {"wind_units": ["21:2", "22:7"], "wind_mw": 0}, "cost_per_mwh for unit 18:2"),
@@ -79,7 +79,7 @@ def test_bad_input_is_refused_with_its_cause(study, changes, told):
     [
         (CORRIDOR, units("gas", "Sending", 1, 50, 0, 20, 9), "gas (sending) holds none"),
         (CORRIDOR, {"series_step_mw": 50}, "Not used with no series"),
-        (NETWORK, {"least_reserve_mw": 0, "most_reserve_mw": 0}, "Nothing can be armed"),
+        (NETWORK, {"min_reserve_mw": 0, "max_reserve_mw": 0}, "Nothing can be armed"),
         (NETWORK, {"components.relay.probability": 0.1}, "names no model: components"),
         (NETWORK, {"trip.min_mw": 300}, 'Not used with elements = "branches": trip'),
     ],

@@ -72,6 +72,7 @@ def test_each_policy_equals_a_search_of_every_setting(tmp_path, case, wind_mw):
         result.constraint_cost, result.generation_cost - generation.min(), atol=1e-6
     )
     assert result.saving == pytest.approx(expected[2] - expected[0])
+    assert result.arming_saving == pytest.approx(expected[1] - expected[0])
     assert result.saving > 0
 
 
@@ -85,7 +86,9 @@ def test_the_optimum_is_that_of_the_program_as_printed(tmp_path, seed):
     _, ends, count, most_mw, least_mw, reserve_mw, price = map(
         np.array, zip(*case.units, strict=True)
     )
-    running, output_mw, held_mw = (result[x].values for x in ("committed", "output_mw", "held_mw"))
+    running, output_mw, held_mw = (
+        result[x].values for x in ("committed_units", "unit_output_mw", "unit_reserve_mw")
+    )
     assert (running <= count).all() and (output_mw >= running * least_mw - 1e-6).all()
     assert (output_mw + held_mw <= running * most_mw + 1e-6).all()
     assert (held_mw <= running * reserve_mw + 1e-6).all()
@@ -101,7 +104,7 @@ def test_simulating_the_chosen_setting_gives_its_cost(tmp_path):
     chosen = result.sel(policy="scheme", wind_mw=600)
     sites, random, events = int(chosen.armed_sites), np.random.default_rng(1), 1_000_000
     s, t, r = (float(chosen[name]) for name in ("armed_mw", "transfer_mw", "reserve_mw"))
-    assert sites > 1 and chosen.risk_cost > 0
+    assert sites > 1 and chosen.unserved_cost > 0
     per_h = np.array([CASE.single_per_h, CASE.double_per_h, CASE.unbidden_per_h, sites * 4 / 8760])
     kind = random.choice(4, events, p=per_h / per_h.sum())
     relay, other, breaker, controller = (
@@ -113,7 +116,7 @@ def test_simulating_the_chosen_setting_gives_its_cost(tmp_path):
     out = np.choose(kind, [2 - (relay & breaker), 2, 0, 0])
     lost_mw = (t - tripped_mw > (4 - out) * CASE.rating_mw + 1e-6) * (t - r)
     for costs, expected in (
-        (CASE.loss_cost * lost_mw, chosen.risk_cost),
+        (CASE.loss_cost * lost_mw, chosen.unserved_cost),
         (2 * lost_mw, chosen.eue),
         (CASE.trip_cost * tripped_mw, chosen.protection_cost - 5 * r - 20 * sites),
         (CASE.trip_cost * tripped_mw * (kind >= 2), chosen.unbidden_cost),
@@ -133,7 +136,7 @@ def test_frequent_unbidden_trips_stop_the_arming(tmp_path):
 
 
 def test_no_site_has_more_armed_than_site_mw(tmp_path):
-    result = run(write_corridor(tmp_path, CASE), wind_mw=600, intertrip__site_mw=50)
+    result = run(write_corridor(tmp_path, CASE), wind_mw=600, intertrip__max_site_mw=50)
     assert 0 < result.armed_mw[0] <= 50 * result.armed_sites[0] + 1e-6
 
 
@@ -161,7 +164,7 @@ def test_components_that_are_tested_together_are_down_together(tmp_path):
         "double": lambda up: (1 - (1 - up) ** 2) * up**3,
     }.items():
         mean = 2 * quad(lambda years, chance=chance: chance(np.exp(-0.5 * years)), 0, 0.5)[0]
-        assert table.sel(way=way) == pytest.approx(mean, rel=1e-9)
+        assert table.sel(fault=way) == pytest.approx(mean, rel=1e-9)
 
 
 def test_a_year_is_the_sum_of_its_hours(tmp_path):
@@ -178,7 +181,8 @@ def test_a_year_is_the_sum_of_its_hours(tmp_path):
         ("constraint_cost",) * 2,
         ("eue",) * 2,
         ("saving",) * 2,
-        ("curtailed_mwh", "curtailed_mw"),
+        ("arming_saving",) * 2,
+        ("wind_curtailed_mwh", "wind_curtailed_mw"),
     ):
         expected = 2190 * sum(each[name] for each in [alone[0], *alone])
         np.testing.assert_allclose(year[f"yearly_{yearly}"], expected, rtol=1e-9)
@@ -238,7 +242,7 @@ def test_an_hour_with_no_dispatch_leaves_the_year_unknown(tmp_path):
         (
             {"reserve_mw": (500, 500), "rating_mw": 200},
             3,
-            "least_reserve_mw is 500, but the receiving end can hold only 420",
+            "min_reserve_mw is 500, but the receiving end can hold only 420",
         ),
         ({"units": (("big", "receiving", 1, 2000, 900, 200, 9),)}, 3, "at least its min_mw"),
     ],
@@ -252,7 +256,7 @@ def test_an_infeasible_case_says_what_cannot_be_met(tmp_path, changes, policies,
     assert any(told in each for each in result.attrs["notices"])
 
 
-@pytest.mark.parametrize("loose", [{"most_nodes": 1}, {"most_gap": 0.05}])
+@pytest.mark.parametrize("loose", [{"most_nodes": 1}, {"max_gap": 0.05}])
 def test_the_gap_of_a_solver_that_stops_early_covers_the_optimum(tmp_path, loose):
     random = np.random.default_rng(3)
     sizes = random.uniform(40, 160, 24).round(1)

@@ -22,7 +22,7 @@ contingencies = "events.csv"
 costs = "costs.csv"
 wind_units = [1, 2]
 reserve_units = [3]
-least_reserve_mw = 200
+min_reserve_mw = 200
 trip_cost_per_mw = 300
 [{KEY}.intertrip]
 sites = [1, 2]
@@ -100,10 +100,10 @@ def plain_cost(output_mw, sites, armed_mw):
 
 def test_each_policy_costs_what_plain_cascades_of_its_setting_do(mesh):
     result = run(mesh).isel(wind_mw=0)
-    assert result.armed_mw[0] > 0 and result.risk_cost[0] > 0
+    assert result.armed_mw[0] > 0 and result.unserved_cost[0] > 0
     for policy in result.policy.values:
         own = result.sel(policy=policy)
-        output_mw = own.output_mw.values
+        output_mw = own.unit_output_mw.values
         others = plain_cost(output_mw, int(own.armed_sites), float(own.armed_mw))
         assert own.total_cost == pytest.approx(output_mw @ [0, 0, 50, 40] + others, rel=1e-7)
 
@@ -137,9 +137,11 @@ def test_no_setting_of_a_fixed_dispatch_beats_the_best_candidate(mesh):
 @pytest.mark.parametrize("seed", [0, 5, 12, 18, 21])
 def test_the_search_finds_the_optimum_of_a_corridor_written_as_a_network(tmp_path, seed):
     case = random_case(np.random.default_rng(seed), for_twin=True)
-    exact = run(write_corridor(tmp_path, case), wind_mw=900, intertrip__site_mw=900 / case.sites)
+    exact = run(
+        write_corridor(tmp_path, case), wind_mw=900, intertrip__max_site_mw=900 / case.sites
+    )
     searched = run(write_twin(tmp_path, case, 900))
-    for name in ("total_cost", "risk_cost", "unbidden_cost", "constraint_cost", "armed_mw"):
+    for name in ("total_cost", "unserved_cost", "unbidden_cost", "constraint_cost", "armed_mw"):
         np.testing.assert_allclose(searched[name], exact[name], rtol=1e-6, atol=1e-4)
     np.testing.assert_array_equal(searched.sites_needed[..., [0, 4]], exact.sites_needed)
 
@@ -158,10 +160,10 @@ def test_reserve_is_bought_for_the_loss_of_a_unit_if_that_pays(mesh):
         events.write(
             "name,from_bus,to_bus,circuit,bus,outages_per_year\nline,1,3,1,,1\nunit,,,,4,8.76"
         )
-    given = {"wind_mw": 0, "least_reserve_mw": 10, "most_reserve_mw": 300}
+    given = {"wind_mw": 0, "min_reserve_mw": 10, "max_reserve_mw": 300}
     cheap, dear = (run(mesh, reserve_cost_per_mwh=x, **given).squeeze() for x in (3, 30))
     assert cheap.reserve_mw.values == pytest.approx([100, 100, 10])
-    assert cheap.risk_cost.values == pytest.approx([0, 0, 0.001 * 1e4 * 90])
+    assert cheap.unserved_cost.values == pytest.approx([0, 0, 0.001 * 1e4 * 90])
     assert dear.reserve_mw.values == pytest.approx([10, 10, 10])
 
 
@@ -169,15 +171,15 @@ def test_a_unit_of_fixed_output_holds_no_reserve(mesh):
     case = mesh.with_name("mesh.m")
     case.write_text(case.read_text().replace("1 100 0;", "1 100 100;"))
     result = run(mesh, reserve_units="all").sel(policy="scheme", wind_mw=500)
-    assert result.held_mw.values == pytest.approx([0, 0, 200, 0])
-    assert result.output_mw[3] == 100
+    assert result.unit_reserve_mw.values == pytest.approx([0, 0, 200, 0])
+    assert result.unit_output_mw[3] == 100
 
 
 def test_events_that_do_not_call_the_scheme_are_always_secured(mesh):
     with mesh.with_name("events.csv").open("a") as events:
         events.write("\nother,2,3,1,0.001")
     excess_mw = [
-        np.abs(factors([2]) @ (each.output_mw.values[:, 0] - LOAD_MW).T).T - RATING_MW
+        np.abs(factors([2]) @ (each.unit_output_mw.values[:, 0] - LOAD_MW).T).T - RATING_MW
         for each in (run(mesh, trip_loading=200), run(mesh))
     ]
     assert excess_mw[0].max() > 1 and excess_mw[1].max() == pytest.approx(0, abs=1e-6)
@@ -196,7 +198,7 @@ add_units = {{ bus = 3, capacity_mw = 9 }}
 [{KEY}]
 wind_units = 3
 wind_mw = 0
-least_reserve_mw = 0
+min_reserve_mw = 0
 open.branches = "18-21"
 intertrip = {{ sites = [22], trigger_branches = "18-21" }}
 """)
@@ -209,8 +211,8 @@ def test_wind_is_priced_by_its_option_unless_the_table_has_it(mesh):
     with mesh.with_name("costs.csv").open("a") as costs:
         costs.write("2,3\n")
     own = run(mesh, wind_cost_per_mwh=-7).squeeze()
-    assert (own.output_mw[0, :2] > 0).all()
-    np.testing.assert_allclose(own.generation_cost, own.output_mw.values @ [-7, 3, 50, 40])
+    assert (own.unit_output_mw[0, :2] > 0).all()
+    np.testing.assert_allclose(own.generation_cost, own.unit_output_mw.values @ [-7, 3, 50, 40])
 
 
 def test_costs_by_points_go_on_beyond_their_ends(mesh):
@@ -230,7 +232,7 @@ def test_costs_by_points_go_on_beyond_their_ends(mesh):
     [
         ({"load_scale": 3}, 3, "The load is 1,500 MW, but the units have only 1,200 MW."),
         (
-            {"least_reserve_mw": 650},
+            {"min_reserve_mw": 650},
             3,
             "is 650, but the reserve units can hold only 600 MW before unit 3:1",
         ),
@@ -250,7 +252,7 @@ def test_a_report_draws_each_policy_from_the_result(tmp_path):
     figures, tables = gridrisk.figures(result), gridrisk.tables(result)
     for plot, panel, name in (
         ("costs", 0, "total_cost"),
-        ("costs", 4, "risk_cost"),
+        ("costs", 4, "unserved_cost"),
         ("setting", 1, "armed_mw"),
     ):
         drawn = [line.get_ydata() for line in figures[plot].axes[panel].get_lines()]

@@ -59,7 +59,7 @@ class IntertripOptions(Options):
     )
     """On a network: each site, as a unit, a bus, or a list of units at one bus. They are armed in
     this order."""
-    site_mw: Megawatts | None = Field(default=None, gt=0)
+    max_site_mw: Megawatts | None = Field(default=None, gt=0)
     """The most that one site can have armed."""
     trigger_branches: Labels | None = Field(default=None, min_length=1)
     """On a network: an event that opens one of these branches calls the scheme."""
@@ -68,7 +68,7 @@ class IntertripOptions(Options):
     By default, the circuits that are parallel to it."""
     failure_probability: Probability = 0.0
     """That no signal is sent after a single fault."""
-    double_failure_probability: Probability | None = None
+    double_fault_failure_probability: Probability | None = None
     """That none is sent after a fault on several branches. By default, `failure_probability`."""
     site_failure_probability: Probability = 0.0
     """That one site does not trip on a signal. Each site has its own copy of a model."""

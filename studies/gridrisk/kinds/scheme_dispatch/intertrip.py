@@ -22,7 +22,7 @@ KEY = f"{SECTION}.intertrip"
 _CLEARING, _SINGLE, _DOUBLE, _SITE = _PROBABILITIES = (
     "uncleared_probability",
     "failure_probability",
-    "double_failure_probability",
+    "double_fault_failure_probability",
     "site_failure_probability",
 )
 _RATES = ("unbidden_per_year", "site_unbidden_per_year")
@@ -49,7 +49,7 @@ def load_intertrip(study: DispatchStudy, sites: int, reading: Reading) -> Intert
     unbidden_per_h, site_unbidden_per_h = (figures[key] / HOURS_PER_YEAR for key in _RATES)
     return Intertrip(
         outcomes=outcome_table(failures, weights, sites),
-        site_mw=options.site_mw or inf,
+        max_site_mw=options.max_site_mw or inf,
         unbidden_per_h=unbidden_per_h,
         site_unbidden_per_h=site_unbidden_per_h,
     )
@@ -98,7 +98,7 @@ def _check_shared(
             reading.refuse_option(
                 f"{KEY}.{second}",
                 f"shares {names} with {first}, but each site has components of its own. Put what "
-                "all sites share in failure_probability and double_failure_probability.",
+                "all sites share in failure_probability and double_fault_failure_probability.",
             )
         elif shared and second == _SINGLE and not {first, second} <= structures.keys():
             reading.refuse_option(

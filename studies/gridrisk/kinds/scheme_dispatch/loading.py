@@ -23,7 +23,7 @@ from gridrisk_tasks.dispatch.grid import Grid
 from gridrisk_tasks.dispatch.model import Terms
 
 _ONLY_ON = {
-    "corridor": ("intertrip.most_sites", "fixed.transfer_mw", "most_gap", "most_nodes"),
+    "corridor": ("intertrip.most_sites", "fixed.transfer_mw", "max_gap", "most_nodes"),
     "network": (
         *NetworkDispatchOptions.model_fields,
         *("intertrip.sites", "intertrip.trigger_branches", "intertrip.backup_trips"),
@@ -31,8 +31,8 @@ _ONLY_ON = {
     ),
 }
 _OF_GENERATION = (
-    *("most_reserve_mw", "wind_cost_per_mwh", "costs", "cost_pieces"),
-    *("most_gap", "most_nodes"),
+    *("max_reserve_mw", "wind_cost_per_mwh", "costs", "cost_pieces"),
+    *("max_gap", "most_nodes"),
 )
 
 
@@ -41,7 +41,7 @@ def load(study: DispatchStudy, reading: Reading) -> DispatchInputs:
     _check_keys(study, reading)
     terms, operation = _terms(options), None
     reserve_mw = options.fixed.reserve_mw if options.fixed else None
-    reserve_mw = options.least_reserve_mw if reserve_mw is None else reserve_mw
+    reserve_mw = options.min_reserve_mw if reserve_mw is None else reserve_mw
     sites = options.intertrip.most_sites or len(options.intertrip.sites or ())
     system: Corridor | Grid
     if options.corridor:
@@ -80,8 +80,8 @@ def _terms(options: DispatchOptions) -> Terms:
         reserve_cost_per_mwh=options.reserve_cost_per_mwh,
         site_cost_per_h=options.site_cost_per_h,
         wind_cost_per_mwh=options.wind_cost_per_mwh,
-        least_reserve_mw=options.least_reserve_mw,
-        most_reserve_mw=options.most_reserve_mw or options.least_reserve_mw,
+        min_reserve_mw=options.min_reserve_mw,
+        max_reserve_mw=options.max_reserve_mw or options.min_reserve_mw,
     )
 
 
@@ -91,8 +91,8 @@ def _note_idle(
     if options.is_only_fixed:
         keys = [*_OF_GENERATION, *(["load_scale"] if options.corridor else [])]
         note_unused(options, "a fixed dispatch alone", keys, reading)
-    elif not terms.most_reserve_mw:
-        reading.findings.warning("Nothing can be armed, for want of reserve. Give most_reserve_mw.")
+    elif not terms.max_reserve_mw:
+        reading.findings.warning("Nothing can be armed, for want of reserve. Give max_reserve_mw.")
     if options.fixed and not fixed_reserve_mw:
         reading.findings.warning("The fixed dispatch can arm nothing. Give it a reserve_mw.")
     if not (options.corridor or options.wind_units):

@@ -61,7 +61,7 @@ class FixedOptions(Options):
     network file, and meet the rest of the load."""
     reserve_mw: Megawatts | None = None
     """The reserve that is held, and so the most that can be armed. By default,
-    `least_reserve_mw`."""
+    `min_reserve_mw`."""
 
 
 class NetworkDispatchOptions(OutageOptions):
@@ -114,11 +114,11 @@ class DispatchOptions(NetworkDispatchOptions):
     """Rounds each hour's wind and total load to multiples of this, since hours that are alike are
     solved once. 0 leaves them as they are."""
 
-    least_reserve_mw: Megawatts
+    min_reserve_mw: Megawatts = 0.0
     """The reserve that is held in any case."""
-    most_reserve_mw: Megawatts | None = None
+    max_reserve_mw: Megawatts | None = None
     """The most that can be bought. No more can be armed than is held. By default,
-    `least_reserve_mw`."""
+    `min_reserve_mw`."""
     reserve_cost_per_mwh: Price = 0.0
     """For each MW of reserve, an hour."""
     site_cost_per_h: Price = 0.0
@@ -132,15 +132,15 @@ class DispatchOptions(NetworkDispatchOptions):
     restore_h: float = Field(default=1.0, gt=0, le=8760)
     """How long lost load stays off."""
 
-    most_gap: float = Field(default=1e-7, ge=0, lt=1)
+    max_gap: float = Field(default=1e-7, ge=0, lt=1)
     """On a corridor: the solver stops when no dispatch can be cheaper by more than this share."""
     most_nodes: int = Field(default=100_000, ge=1, le=1_000_000_000)
     """On a corridor: the solver gives up on a program after this many nodes of its search."""
 
     @model_validator(mode="after")
     def _has_room_for_reserve(self) -> Self:
-        if self.most_reserve_mw is not None and self.most_reserve_mw < self.least_reserve_mw:
-            raise ValueError("most_reserve_mw is below least_reserve_mw. Raise it, or leave it out")
+        if self.max_reserve_mw is not None and self.max_reserve_mw < self.min_reserve_mw:
+            raise ValueError("max_reserve_mw is below min_reserve_mw. Raise it, or leave it out")
         return self
 
     @property

@@ -18,14 +18,21 @@ from gridrisk_tasks.dispatch.corridor import Corridor
 from gridrisk_tasks.dispatch.model import POLICIES, STOPPED
 from gridrisk_tasks.dispatch.outcomes import WAYS
 
-_CURVES = ["total_cost", "constraint_cost", "risk_cost", "curtailed_mw", "armed_mw", "armed_sites"]
+_CURVES = [
+    "total_cost",
+    "constraint_cost",
+    "unserved_cost",
+    "wind_curtailed_mw",
+    "armed_mw",
+    "armed_sites",
+]
 _TIE, _NOTHING_MW = 1e-10, 1e-6
 
 
 def reduce(inputs: DispatchInputs, raw: Gathered) -> xr.Dataset:
     outcomes = inputs.system.intertrip.outcomes
     counts = np.arange(len(outcomes))
-    values: dict[str, Any] = {"sites": counts, "way": WAYS, "tripped_sites": counts}
+    values: dict[str, Any] = {"sites": counts, "fault": WAYS, "tripped_sites": counts}
     values["outcome_probability"] = outcomes
     attrs: dict[str, Any] = {"headline": [], "scope": describe(inputs)}
     if len(inputs.levels):
@@ -34,6 +41,7 @@ def reduce(inputs: DispatchInputs, raw: Gathered) -> xr.Dataset:
         attrs["headline"] += [
             {"variable": "total_cost", "at": {"policy": "scheme", **at}},
             {"variable": "saving", "at": at},
+            {"variable": "arming_saving", "at": at},
             {"variable": "armed_mw", "at": {"policy": "scheme", **at}},
         ]
         attrs["curves"] = {"along": "wind_mw", "variables": _CURVES, "at": {"policy": "scheme"}}
@@ -56,8 +64,8 @@ def _cases(conditions: Floats, stage: StageOutputs) -> dict[str, Any]:
     for name in ("status", "unmet"):
         found[name] = stage["verdicts"][name].to_numpy(object).reshape(-1, len(POLICIES)).T
     found["constraint_cost"] = _less(found["generation_cost"], stage["unconstrained_cost"])
-    curtailed_mw = conditions[:, 0] - found["wind_used_mw"]
-    found["curtailed_mw"] = np.where(curtailed_mw < _NOTHING_MW, 0.0, curtailed_mw)
+    wind_curtailed_mw = conditions[:, 0] - found["wind_used_mw"]
+    found["wind_curtailed_mw"] = np.where(wind_curtailed_mw < _NOTHING_MW, 0.0, wind_curtailed_mw)
     return found
 
 
@@ -70,29 +78,34 @@ def _levels(inputs: DispatchInputs, stage: StageOutputs) -> dict[str, Any]:
     found = _cases(inputs.levels, stage)
     found |= {name: np.swapaxes(stage[name], 0, 1) + 0.0 for name in (*BY_UNIT, "sites_needed")}
     if not isinstance(inputs.system, Corridor):
-        del found["transfer_mw"], found["committed"]
-    scheme, _, preventive = found["total_cost"]
+        del found["transfer_mw"], found["committed_units"]
+    scheme, unarmed, preventive = found["total_cost"]
     return found | {
         "policy": POLICIES,
         "wind_mw": inputs.levels[:, 0],
         "unit": inputs.units,
-        "event": inputs.events,
+        "initiator": inputs.events,
         "unconstrained_cost": stage["unconstrained_cost"],
         "saving": _less(preventive, scheme),
+        "arming_saving": _less(unarmed, scheme),
     }
 
 
 def _year(year: Year, stage: StageOutputs) -> dict[str, Any]:
     hours = {name: each[:, year.of_hour] for name, each in _cases(year.conditions, stage).items()}
     summed = {name: hours[name] for name in (*COSTS, "eue")}
-    summed |= {"curtailed_mwh": hours["curtailed_mw"], "armed_h": np.sign(hours["armed_sites"])}
+    summed |= {
+        "wind_curtailed_mwh": hours["wind_curtailed_mw"],
+        "armed_h": np.sign(hours["armed_sites"]),
+    }
     found = {f"yearly_{name}": each.sum(axis=1) / year.years for name, each in summed.items()}
-    scheme, _, preventive = found["yearly_total_cost"]
+    scheme, unarmed, preventive = found["yearly_total_cost"]
     return found | {
         **{f"hour_{name}": hours[name] for name in BY_HOUR},
         "policy": POLICIES,
         "hour": np.arange(1, len(year.of_hour) + 1),
         "yearly_saving": _less(preventive, scheme),
+        "yearly_arming_saving": _less(unarmed, scheme),
         "unsolved_hours": np.isnan(hours["total_cost"]).sum(axis=1),
     }
 
@@ -101,7 +114,7 @@ def _candidates(stage: StageOutputs) -> dict[str, Any]:
     """Of those that tie, the best has the fewest sites, and then the fewest MW."""
     rows = stage["candidates"].rename(columns={"sites": "armed_sites"})
     columns = {name: rows[name].to_numpy() for name in rows}
-    columns["cost"] = cost = columns["protection_cost"] + columns["risk_cost"]
+    columns["cost"] = cost = columns["protection_cost"] + columns["unserved_cost"]
     best = np.argmax(cost <= cost.min() * (1 + _TIE))
     return {
         "candidate": np.arange(1, len(rows) + 1),

@@ -14,7 +14,7 @@ _COSTS = {
     "total_cost": "Total",
     "generation_cost": "Generation",
     "protection_cost": "Protection",
-    "risk_cost": "Risk",
+    "unserved_cost": "Risk",
     "constraint_cost": "Constraint",
     "unbidden_cost": "Unbidden",
     "status": "Status",
@@ -26,20 +26,25 @@ _SETTINGS = {
     "armed_mw": "Armed",
     "reserve_mw": "Reserve",
     "transfer_mw": "Transfer",
-    "curtailed_mw": "Curtailed",
+    "wind_curtailed_mw": "Curtailed",
     "eue": "EUE",
 }
-_UNITS = {"unit": "Unit", "committed": "Running", "output_mw": "Output", "held_mw": "Reserve"}
+_UNITS = {
+    "unit": "Unit",
+    "committed_units": "Running",
+    "unit_output_mw": "Output",
+    "unit_reserve_mw": "Reserve",
+}
 _YEAR = {
     **_POLICY,
     **YEAR,
-    "yearly_curtailed_mwh": "Curtailed",
+    "yearly_wind_curtailed_mwh": "Curtailed",
     "yearly_eue": "EUE",
     "unsolved_hours": "Hours with no dispatch",
 }
 _OUTCOMES = {
     "sites": "Armed",
-    "way": "Fault",
+    "fault": "Fault",
     "tripped_sites": "Trip",
     "outcome_probability": "Probability",
 }

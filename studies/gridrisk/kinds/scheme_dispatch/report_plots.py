@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
+from gridrisk.errors import counted
 from gridrisk.report.charts import BLUE, GREY, INK, ORANGE, SMALL, bars, curve, dress
 from gridrisk.report.content import Plot, has
 
@@ -23,7 +24,7 @@ _COSTS = {
     "generation_cost": "Generation",
     "constraint_cost": "Constraint, part of generation",
     "protection_cost": "Protection",
-    "risk_cost": "Risk of lost load",
+    "unserved_cost": "Risk of lost load",
 }
 _SETTING = {
     "armed_sites": "Sites armed",
@@ -31,7 +32,7 @@ _SETTING = {
     "reserve_mw": "Reserve, MW",
     "transfer_mw": "Transfer, MW",
     "wind_used_mw": "Wind used, MW",
-    "curtailed_mw": "Wind curtailed, MW",
+    "wind_curtailed_mw": "Wind curtailed, MW",
 }
 _MOST_CANDIDATES = 12
 
@@ -85,7 +86,7 @@ def _by_policy(
 
 def _year(result: xr.Dataset) -> Plot:
     def draw(figure: "Figure") -> None:
-        panels = {"hour_armed_mw": "Armed, MW", "hour_curtailed_mw": "Wind curtailed, MW"}
+        panels = {"hour_armed_mw": "Armed, MW", "hour_wind_curtailed_mw": "Wind curtailed, MW"}
         for axes, (key, heading) in zip(figure.subplots(1, 2), panels.items(), strict=True):
             share = 100 * (np.arange(result.sizes["hour"]) + 0.5) / result.sizes["hour"]
             for policy, style in _STYLES.items():
@@ -102,7 +103,9 @@ def _candidates(result: xr.Dataset) -> Plot:
     cheapest = np.argsort(result.candidate_cost.values, kind="stable")[:_MOST_CANDIDATES]
     own = result.isel(candidate=cheapest)
     settings = zip(own.candidate_armed_mw.values, own.candidate_armed_sites.values, strict=True)
-    labels = [f"{mw:,.1f} MW at {sites:.0f}" if sites else "unarmed" for mw, sites in settings]
+    labels = [
+        f"{mw:,.1f} MW at {counted(int(n), 'site')}" if n else "unarmed" for mw, n in settings
+    ]
 
     def draw(figure: "Figure") -> None:
         axes = figure.subplots()

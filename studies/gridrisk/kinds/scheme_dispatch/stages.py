@@ -60,8 +60,13 @@ def _decision_stage(name: str, inputs: DispatchInputs) -> Stage:
     }
     if name == LEVELS:
         outputs |= {x: Array(("policy", "unit"), *described) for x, described in BY_UNIT.items()}
-        outputs["sites_needed"] = Array(("policy", "event"), "1", "sites that must trip")
-    sizes = {"policy": POLICIES, "figure": FIGURES, "unit": inputs.units, "event": inputs.events}
+        outputs["sites_needed"] = Array(("policy", "initiator"), "1", "sites that must trip")
+    sizes = {
+        "policy": POLICIES,
+        "figure": FIGURES,
+        "unit": inputs.units,
+        "initiator": inputs.events,
+    }
     return Stage(
         name=name,
         prepare=partial(_prepare, name),
@@ -85,7 +90,7 @@ def _prepare(stage: str, inputs: DispatchInputs, _: Gathered) -> _Work:
 def _decide(work: _Work, batch: Batch) -> dict[str, Any]:
     inputs, system, options = work.inputs, work.inputs.system, work.inputs.options
     search = (
-        CorridorSearch(system, work.regimes, options.most_gap, options.most_nodes)
+        CorridorSearch(system, work.regimes, options.max_gap, options.most_nodes)
         if isinstance(system, Corridor)
         else GridSearch(system)
     )

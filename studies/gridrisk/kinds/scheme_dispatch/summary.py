@@ -11,12 +11,12 @@ from gridrisk.report.narrowing import narrowed
 from gridrisk.report.summary import Summary, SummaryTable, figure
 from gridrisk_tasks.dispatch.model import STATUSES
 
-_MOST_LEVELS, _MOST_CANDIDATES = 12, 12
+_MOST_LEVELS, _MOST_CANDIDATES = 15, 12
 YEAR = {
     "yearly_total_cost": "Total",
     "yearly_generation_cost": "Generation",
     "yearly_protection_cost": "Protection",
-    "yearly_risk_cost": "Risk",
+    "yearly_unserved_cost": "Risk",
     "yearly_constraint_cost": "Constraint",
     "yearly_armed_h": "Hours armed",
 }
@@ -25,7 +25,7 @@ CANDIDATES = {
     "candidate_armed_sites": "Sites",
     "candidate_armed_mw": "Armed MW",
     "candidate_protection_cost": "Protection",
-    "candidate_risk_cost": "Risk",
+    "candidate_unserved_cost": "Risk",
     "candidate_cost": "Both",
 }
 _LEVELS = {
@@ -33,7 +33,7 @@ _LEVELS = {
     "preventive": "Preventive",
     "unarmed": "Unarmed",
     "total_cost": "Scheme",
-    "risk_cost": "Its risk",
+    "unserved_cost": "Its risk",
     "armed_sites": "Sites",
     "armed_mw": "Armed MW",
     "reserve_mw": "Reserve MW",
@@ -57,7 +57,7 @@ def findings(result: xr.Dataset) -> Iterator[str]:
         else:
             yield (
                 f"A year with the scheme costs {figure(float(scheme.yearly_total_cost))}, "
-                f"{_against_rule(float(result.yearly_saving))}. It is armed for "
+                f"{_savings(result.yearly_saving, result.yearly_arming_saving)}. It is armed for "
                 f"{float(scheme.yearly_armed_h):,.0f} hours."
             )
     if has(result, "fixed_cost"):
@@ -74,13 +74,22 @@ def _at_level(level: xr.Dataset) -> str:
         f"{f'With {wind_mw:,g} MW of wind, the' if wind_mw else 'The'} cheapest dispatch "
         f"{'' if scheme.status == 'optimal' else 'that was found '}arms "
         f"{_setting(scheme.armed_sites, scheme.armed_mw)}. It costs "
-        f"{figure(float(scheme.total_cost))} an hour, {_against_rule(float(level.saving))}. The "
-        f"risk of lost load is {figure(float(scheme.risk_cost))} of the cost."
+        f"{figure(float(scheme.total_cost))} an hour, "
+        f"{_savings(level.saving, level.arming_saving)}. Lost load is expected to cost "
+        f"{figure(float(scheme.unserved_cost))} of the total."
     )
 
 
 def _setting(sites: xr.DataArray, armed_mw: xr.DataArray) -> str:
     return f"{figure(float(armed_mw))} MW at {counted(int(sites), 'site')}" if sites else "nothing"
+
+
+def _savings(saving: xr.DataArray, by_arming: xr.DataArray) -> str:
+    """Taking risks may save much with no scheme at all, which is not to the scheme's credit."""
+    told = _against_rule(float(saving))
+    if by_arming > 0 and by_arming != saving:
+        return f"{told}. Against the cheapest unarmed dispatch, it saves {figure(float(by_arming))}"
+    return told
 
 
 def _against_rule(saving: float) -> str:
