@@ -20,6 +20,8 @@ class StudyFile:
     data: dict[str, Any]
     lines: Mapping[str, int] = field(default_factory=dict)
     overridden: tuple[str, ...] = ()
+    swept: tuple[str, ...] = ()
+    """The keys that a point of a sweep has set."""
 
     def place(self, key: str) -> str:
         """Where the dotted `key` was written, or the nearest table above it."""
@@ -43,7 +45,7 @@ class StudyFile:
             ]
             if line := self.lines.get(written[0] if len(written) == 1 else "sweep"):
                 lines[key] = line
-        return replace(self, data=data, lines=lines)
+        return replace(self, data=data, lines=lines, swept=tuple(settings))
 
 
 def dotted(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

@@ -151,6 +151,8 @@ class GridProgram:
         highs.changeColBounds(_ARMED, 0, grid.intertrip.most_armed_mw(aim.sites))
         for site, row in enumerate(self._sites):
             highs.changeCoeff(row, _ARMED, -1 / aim.sites if site < aim.sites else 0.0)
+            # A site that is not armed is free to pump.
+            highs.changeRowBounds(row, 0 if site < aim.sites else -INFINITY, INFINITY)
         effects = {INTACT: self._topologies[INTACT].worst_effects(0, 0)}
         for event, needed in aim.needed:
             sites = aim.sites * grid.events[event].calls

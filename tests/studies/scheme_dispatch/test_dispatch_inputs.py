@@ -10,7 +10,7 @@ CORRIDOR, NETWORK = "intertrip-corridor", "rts24-intertrip"
 
 
 def loaded(study, changes):
-    tables = ("network", "logic", "reliability", "components")
+    tables = ("network", "logic", "reliability", "components", "sweep")
     keys = {k if k.startswith(tables) else f"{KEY}.{k}": value for k, value in changes.items()}
     return gridrisk.load_study(study, keys)
 
@@ -81,6 +81,8 @@ def test_bad_input_is_refused_with_its_cause(study, changes, told):
         (CORRIDOR, {"series_step_mw": 50}, "Not used with no series"),
         (NETWORK, {"min_reserve_mw": 0, "max_reserve_mw": 0}, "Nothing can be armed"),
         (NETWORK, {"components.relay.probability": 0.1}, "names no model: components"),
+        (NETWORK, {"fixed.output_mw": {"21:2": 9}}, "22:7 gives nothing, so neither that site"),
+        (CORRIDOR, {"sweep.scheme-dispatch.wind_mw": [0, 9]}, "blank at the others' levels"),
         (NETWORK, {"trip.min_mw": 300}, 'Not used with elements = "branches": trip'),
     ],
 )
@@ -98,6 +100,9 @@ def test_a_fixed_dispatch_alone_needs_no_units(tmp_path):
     with pytest.raises(InputError, match="wind_mw is missing"):
         gridrisk.load_study(study)
     whole = run(study, wind_mw=0, fixed__transfer_mw=400)
+    alone = run(study, fixed__transfer_mw=400, fixed__reserve_mw=200).attrs["notices"]
+    assert "no wind_mw and no series: units" in " ".join(alone)
+    assert "min_reserve_mw" in " ".join(alone)
     study.write_text(study.read_text().replace('units = "units.csv"', ""))
     assert run(study, fixed__transfer_mw=400).fixed_cost == whole.fixed_cost
 

@@ -6,6 +6,7 @@ import pytest
 from scipy.integrate import quad
 
 import gridrisk
+from gridrisk.kinds.scheme_dispatch.summary import findings
 from tests.support.dispatch import Case, literal_optimum, random_case, run, write_corridor
 
 CASE = Case(site_cost=20, unbidden_per_h=1e-3)
@@ -248,12 +249,14 @@ def test_an_hour_with_no_dispatch_leaves_the_year_unknown(tmp_path):
     ],
 )
 def test_an_infeasible_case_says_what_cannot_be_met(tmp_path, changes, policies, told):
-    result = run(write_corridor(tmp_path, replace(CASE, **changes)), wind_mw=600).isel(wind_mw=0)
+    levels = run(write_corridor(tmp_path, replace(CASE, **changes)), wind_mw=600)
+    result = levels.isel(wind_mw=0)
     expected = ["optimal"] * (3 - policies) + ["infeasible"] * policies
     assert result.status.values.tolist() == expected
     assert all(told in each for each in result.unmet.values[-policies:])
     assert result.total_cost[-policies:].isnull().all()
     assert any(told in each for each in result.attrs["notices"])
+    assert (told in next(findings(levels))) == (policies == 3)
 
 
 @pytest.mark.parametrize("loose", [{"most_nodes": 1}, {"max_gap": 0.05}])

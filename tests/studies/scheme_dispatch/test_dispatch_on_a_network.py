@@ -264,3 +264,19 @@ def test_a_report_draws_each_policy_from_the_result(tmp_path):
         result.total_cost[0, -1],
     )
     assert tables["candidates"].candidate_cost[0] == result.fixed_cost
+
+
+def test_a_site_that_is_not_armed_may_pump(mesh):
+    """Unit 4 values what it pumps at 70 a MWh, and the wind is free."""
+    case = mesh.with_name("mesh.m")
+    case.write_text(case.read_text().replace("1 100 0;", "1 100 -40;"))
+    mesh.with_name("costs.csv").write_text("bus,cost_per_mwh\n3,50\n4,70\n")
+    result = run(mesh, load_scale=0.2, intertrip__sites=[1, 4])
+    np.testing.assert_allclose(result.generation_cost, -40 * 70)
+
+
+def test_a_fixed_output_below_the_least_gets_a_notice(mesh):
+    case = mesh.with_name("mesh.m")
+    case.write_text(case.read_text().replace("1 100 0;", "1 100 60;"))
+    notices = run(mesh, fixed__reserve_mw=100).attrs["notices"]
+    assert "The fixed dispatch runs unit 4:1 below its least output." in notices

@@ -40,6 +40,11 @@ def load_levels(options: DispatchOptions, system: Corridor | Grid, reading: Read
     if levels and levels[-1] > installed_mw + _SLACK_MW:
         told = f"reaches {levels[-1]:,g}, but wind_units have only {installed_mw:,g} MW."
         reading.refuse_option(f"{SECTION}.wind_mw", told)
+    if f"{SECTION}.wind_mw" in reading.study.swept:
+        reading.findings.warning(
+            "The sweep varies wind_mw, so each point is blank at the others' levels. To compare "
+            f"levels, list them as wind_mw under [{SECTION}]."
+        )
     rows = [Condition(each, options.load_scale, options.fault_rate_scale) for each in levels]
     return np.array(rows).reshape(-1, len(Condition._fields))
 
@@ -118,7 +123,8 @@ def load_operation(
             raise InputError(f"{reading.study.place(key)}: {key} {told} Mend its output_mw.")
         output_mw[is_free] *= left_mw / filed_mw
         findings.notice(
-            f"The fixed dispatch has {left_mw / filed_mw:.4g} times the file's outputs."
+            f"To meet the load, units that {key}.output_mw leaves out run at "
+            f"{left_mw / filed_mw:.4g} times the file's outputs."
         )
     needed_mw = output_mw + grid.reserve_share * reserve_mw
     if len(over := labels[needed_mw > network.units.capacity_mw + _SLACK_MW]):
@@ -127,6 +133,7 @@ def load_operation(
             f"takes unit {listed(over)} above its capacity, with its share of the reserve. Lower "
             "the output or the reserve, or leave the unit out of reserve_units.",
         )
+    _note_outputs(grid, output_mw, reading)
     whole = intact(grid)
     is_over = (
         np.abs(whole.flows_mw(grid.injection_mw(output_mw, condition))) > whole.limit_mw + _SLACK_MW
@@ -137,3 +144,18 @@ def load_operation(
             key, f"overloads {overloaded} with all in service. Change the outputs."
         )
     return Operation(condition, output_mw, reserve_mw)
+
+
+def _note_outputs(grid: Grid, output_mw: Floats, reading: Reading) -> None:
+    network = grid.model.network
+    is_low = (output_mw != 0) & (output_mw < network.units.min_mw - _SLACK_MW)
+    if len(low := network.unit_labels[is_low]):
+        reading.findings.warning(
+            f"The fixed dispatch runs unit {listed(low)} below its least output."
+        )
+    if idle := [at for at, units in enumerate(grid.sites) if output_mw[units].sum() <= 0]:
+        reading.findings.warning(
+            f"In the fixed dispatch, {listed(network.unit_labels[grid.sites[idle[0]]])} gives "
+            "nothing, so neither that site nor a later one can be armed. Give it an output_mw, "
+            "or list it last."
+        )

@@ -90,7 +90,12 @@ def _note_idle(
 ) -> None:
     if options.is_only_fixed:
         keys = [*_OF_GENERATION, *(["load_scale"] if options.corridor else [])]
+        if options.fixed and options.fixed.reserve_mw is not None:
+            keys.append("min_reserve_mw")
         note_unused(options, "a fixed dispatch alone", keys, reading)
+        if options.corridor:
+            keys = ["units", "sending_load_mw", "receiving_load_mw"]
+            note_unused(options.corridor, "no wind_mw and no series", keys, reading)
     elif not terms.max_reserve_mw:
         reading.findings.warning("Nothing can be armed, for want of reserve. Give max_reserve_mw.")
     if options.fixed and not fixed_reserve_mw:

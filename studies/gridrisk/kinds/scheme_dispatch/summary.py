@@ -46,10 +46,16 @@ def summarise(result: xr.Dataset) -> Summary:
 
 
 def findings(result: xr.Dataset) -> Iterator[str]:
-    if has(result, "total_cost"):
-        solved = result.wind_mw.values[result.total_cost.sel(policy="scheme").notnull().values]
-        if len(solved):
-            yield _at_level(result.sel(wind_mw=solved[-1]))
+    if result.sizes.get("wind_mw"):
+        is_solved = result.total_cost.sel(policy="scheme").notnull().values
+        if is_solved.any():
+            yield _at_level(result.isel(wind_mw=np.flatnonzero(is_solved)[-1]))
+        if not is_solved.all():
+            failed = result.sel(policy="scheme").isel(wind_mw=~is_solved)
+            yield (
+                f"There is no dispatch at {counted(failed.sizes['wind_mw'], 'level')} of wind. At "
+                f"{failed.wind_mw.values[-1]:,g} MW: {failed.unmet.values[-1]}"
+            )
     if "hour" in result.dims:
         scheme = result.sel(policy="scheme")
         if unsolved := int(scheme.unsolved_hours):

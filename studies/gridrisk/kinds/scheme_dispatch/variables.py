@@ -13,8 +13,8 @@ COSTS = {
     "unbidden_cost": "part of protection_cost and unserved_cost that is due to unbidden trips",
 }
 _SAVINGS = {
-    "saving": "total cost under the preventive rule, less that under the scheme policy",
-    "arming_saving": "total cost unarmed, less that under the scheme policy: what the scheme adds",
+    "saving": "saving against the preventive rule",
+    "arming_saving": "saving against the cheapest unarmed dispatch",
 }
 _OF_A_CASE = {
     "status": ("1", "optimal; searched or stopped, with a gap; or infeasible"),
