@@ -129,7 +129,7 @@ def test_production_cost_and_congestion_agree_with_pypower(listed):
 
 def test_the_loading_that_makes_a_printed_plan_insecure_agrees_with_pypower(listed):
     step, loadings = listed.sel(plan="X1", period="2015"), []
-    assert (step.worst_loading_branch, step.worst_loading_contingency) == ("1-2:1", "2-5:1")
+    assert (step.max_loading_branch, step.max_loading_contingency) == ("1-2:1", "2-5:1")
     for share in np.arange(0.4, 1.01, 0.05):
         case = five_buses(0, share, [(2, 100), (3, 50)])
         case["gen"][:, 1], case["branch"][3, 10] = optimal(case)["gen"][:, 1], 0

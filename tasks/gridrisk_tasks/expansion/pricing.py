@@ -36,6 +36,12 @@ class Running:
     worst_branch: int
     worst_outage: int
     """The element that is out."""
+    called_intact: int
+    """A bit for each scheme whose trigger holds with nothing out, at some level."""
+
+
+def as_bits(chosen: Chosen) -> int:
+    return sum(1 << at for at in chosen)
 
 
 class NoDispatchError(Exception):
@@ -98,6 +104,9 @@ class NetworkState:
             max_loading=worst[0],
             worst_branch=worst[2],
             worst_outage=int(outages.elements[worst[1]]),
+            called_intact=as_bits(
+                tuple(at for at in chosen if any(own.is_called_intact(at) for own in self._levels))
+            ),
         )
 
     @property
@@ -132,10 +141,14 @@ class NetworkState:
         # What the outage would lose anyway waits for its repair, and the rest for the scheme.
         own_mw = min(lost_mw, level.lost_mw[case])
         added_mw = lost_mw - own_mw
-        repair_h = self._layout.repair_h[self._outages.elements[case]]
+        element = self._outages.elements[case]
+        repair_h = self._layout.repair_h[element]
+        is_out = np.arange(len(cut_mw)) == element - len(self._layout.rating_mw)
         if self._rules.tripped_is_unserved:
             added_mw = max(added_mw, cut_mw.sum())
-        cost_per_h = self._period.supply.replacement_cost_per_h(level.output_mw, cut_mw, lacking_mw)
+        cost_per_h = self._period.supply.replacement_cost_per_h(
+            level.output_mw, cut_mw, lacking_mw, is_out
+        )
         return own_mw * repair_h + added_mw * after.restore_h, cost_per_h * after.restore_h
 
     def _called(self, level: Level, chosen: Chosen) -> list[int]:

@@ -7,6 +7,8 @@ from gridrisk_tasks.arrays import Flags, Floats
 
 _TIE = 1e-12
 """Figures this close, as a share of their size, differ by rounding alone."""
+_SOLVED_TO = 1e-7
+"""The same for figures that rest on different dispatches."""
 
 
 def complexity_of(schemes: int, counts_states: bool) -> float:
@@ -66,5 +68,6 @@ def priorities(comparisons: Floats) -> tuple[Floats, float]:
 
 def comparisons_from(figures: Floats) -> Floats:
     """Where nobody has judged: the lowest is 9 times as good as the highest, evenly in between."""
-    place = (figures - figures.min()) / (np.ptp(figures) or 1)
+    are_equal = np.ptp(figures) <= _SOLVED_TO * np.abs(figures).max()
+    place = (figures - figures.min()) / (np.inf if are_equal else np.ptp(figures))
     return 9.0 ** (place[None, :] - place[:, None])

@@ -13,10 +13,13 @@ from gridrisk_tasks.contingency.outages import Outages
 from gridrisk_tasks.contingency.situations import Islander
 from gridrisk_tasks.expansion.layout import Layout
 from gridrisk_tasks.expansion.optimal_flow import TOLERANCE_MW
+from gridrisk_tasks.lanes import LANES, lane_rows
 from gridrisk_tasks.schemes.case_readings import CaseReadings, case_provider
 from gridrisk_tasks.schemes.outage_solver import ACTS, SchemedSolver
 
 _CASES_AT_ONCE = 256
+_LEAST_DETOUR = 1e-4
+"""Where less of a transfer than this goes round a branch, its outage is left to the solver."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -42,10 +45,39 @@ class OutageSet:
         self.elements: Ints = np.flatnonzero(layout.goes_out)
         self.opened = Outages.across(self.elements).with_windings(self.network)
         self.limit_mw = np.where(layout.is_monitored, layout.emergency_mw, np.inf)
+        self._meshed, self._factors = self._outage_factors()
+        others = np.setdiff1d(np.arange(len(self.opened)), self._meshed)
+        self._row = np.zeros(len(self.opened), dtype=np.int64)
+        self._row[others] = 1 + np.arange(len(others))
+        solved = [[], *(self.opened[case].tolist() for case in others)]
+        starts = range(0, len(solved), _CASES_AT_ONCE)
+        self._groups = [Outages.of(solved[at : at + _CASES_AT_ONCE]) for at in starts]
+
+    def solve(self, solver: DcOutageSolver) -> tuple[OutageFlows, OutageFlows]:
+        """The intact network and every outage, at the loads and outputs that `solver` has."""
+        solved = joined([solver.solve(each) for each in self._groups])
+        intact, flows = solved.take(np.array([0])), solved.take(self._row)
+        opened_mw = intact.flow_mw[0, self.elements[self._meshed]]
+        flows.flow_mw[self._meshed] += self._factors * opened_mw[:, None]
+        return intact, replace(flows, carried_mva=np.abs(flows.flow_mw))
 
     def overloads(self, flows: OutageFlows) -> Flags:
         """By case. One with no load flow counts as overloaded."""
         return ~((flows.carried_mva - self.limit_mw).max(axis=1) <= 2 * TOLERANCE_MW)
+
+    def _outage_factors(self) -> tuple[Ints, Floats]:
+        """The cases that only move one branch's flow onto the others, and the share of each."""
+        branches = len(self.network.branches)
+        cases = np.flatnonzero((self.elements < branches) & (self.opened.sizes == 1))
+        opened, moved = self.elements[cases], np.empty((len(cases), branches))
+        lanes = lane_rows(branches)
+        for first in range(0, len(cases), LANES):
+            own = opened[first : first + LANES]
+            self.solver.transfers(own, lanes)
+            moved[first : first + LANES] = lanes.T[: len(own)]
+        detour = -moved[np.arange(len(cases)), opened]
+        is_meshed = np.abs(detour) > _LEAST_DETOUR
+        return cases[is_meshed], moved[is_meshed] / detour[is_meshed, None]
 
 
 class Level:
@@ -61,9 +93,7 @@ class Level:
         self._solver = copy.copy(outages.solver)
         none_held = np.zeros(len(output_mw), dtype=np.bool_)
         self._solver.islander = outages.solver.islander.rescheduled(network, none_held)
-        cases = np.arange(len(outages.opened))
-        groups = np.split(cases, cases[_CASES_AT_ONCE::_CASES_AT_ONCE])
-        self.flows = joined([self._solver.solve(outages.opened.take(each)) for each in groups])
+        self._intact_flows, self.flows = outages.solve(self._solver)
         self.is_overloaded = outages.overloads(self.flows)
         self.lost_mw = _lost_mw(self.flows)
         self._schemed: dict[tuple[int, ...], SchemedSolver] = {}
@@ -72,8 +102,7 @@ class Level:
     def calls(self) -> Flags:
         """By outage and scheme: whether the outage itself calls it."""
         solver, opened, schemes = self._solver, self.outages.opened, self.outages.layout.schemes
-        nothing = Outages.of([[]])
-        intact = CaseReadings(solver.islander, nothing, solver.solve(nothing))
+        intact = self._intact
         before = case_provider(intact, intact, 0)
         after = case_provider(
             intact, CaseReadings(solver.islander, opened, self.flows), slice(None)
@@ -82,6 +111,17 @@ class Level:
         for at, scheme in enumerate(schemes):
             calls[:, at] = scheme.armed.value(before) and scheme.call.value(after)
         return calls
+
+    def is_called_intact(self, scheme: int) -> bool:
+        own, read = (
+            self.outages.layout.schemes[scheme],
+            case_provider(self._intact, self._intact, 0),
+        )
+        return bool(own.armed.value(read) and own.call.value(read))
+
+    @cached_property
+    def _intact(self) -> CaseReadings:
+        return CaseReadings(self._solver.islander, Outages.of([[]]), self._intact_flows)
 
     def follow(self, case: int, chosen: tuple[int, ...]) -> Aftermath:
         """With the `chosen` schemes in service. It lasts until the last of them is restored."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridrisk_tasks.arrays import Floats, Ints, sum_by
+from gridrisk_tasks.arrays import Flags, Floats, Ints, sum_by
 from gridrisk_tasks.network.model import Costs
 
 _MOST_MW = 1e6
@@ -39,13 +39,15 @@ class Supply:
         above_mw = total_mw - self.min_mw.sum()
         return self.output_mw(_merit_order(self.width_mw, self.price, self.rise, above_mw))
 
-    def replacement_cost_per_h(self, output_mw: Floats, cut_mw: Floats, needed_mw: float) -> float:
+    def replacement_cost_per_h(
+        self, output_mw: Floats, cut_mw: Floats, needed_mw: float, is_out: Flags
+    ) -> float:
         """What it adds to have the other units give `needed_mw` in place of what was cut.
 
         The saving of a unit that goes below its least output is taken at its first price.
         """
         used_mw = self._used_mw(output_mw)
-        room_mw = (self.width_mw - used_mw) * (cut_mw[self.unit] == 0)
+        room_mw = (self.width_mw - used_mw) * ((cut_mw == 0) & ~is_out)[self.unit]
         added_mw = _merit_order(room_mw, self.price + self.rise * used_mw, self.rise, needed_mw)
         if not added_mw.any():
             return 0.0
@@ -65,6 +67,8 @@ def supply_of(costs: Costs, min_mw: Floats, capacity_mw: Floats) -> Supply:
     min_mw, capacity_mw = np.minimum(min_mw, capacity_mw), np.minimum(capacity_mw, _MOST_MW)
     least_cost, segments = 0.0, []
     for unit, (low, high) in enumerate(zip(min_mw, capacity_mw, strict=True)):
+        if low == high == 0:
+            continue  # Not yet built, or retired, so it has no hourly cost either.
         terms = costs.terms[unit][~np.isnan(costs.terms[unit])]
         if costs.is_polynomial[unit]:
             square, linear, _ = np.append(np.zeros(3), terms)[-3:]

@@ -8,7 +8,7 @@ from pytest import approx
 
 import gridrisk
 from gridrisk_tasks.expansion import optimal_flow
-from tests.support.cases import branch, bus
+from tests.support.cases import branch, bus, unit
 from tests.support.expansion import export_case, run, told, write_study
 
 PEAK_H = 0.25 * 8760
@@ -40,7 +40,7 @@ def test_the_three_secure_plans_and_their_costs(study):
         [production + congestion, production, production]
     )
     assert result.investment_cost.values == approx([1000, 5e7 + 1000, 5e7 + 1000])
-    assert float(result.least_cost) == approx(1000 + now + later + congestion)
+    assert float(result.cheapest_plan_cost) == approx(1000 + now + later + congestion)
     assert result.period_cost.sum("period").values == approx(result.total_cost.values)
     assert not result.eue.any()
 
@@ -126,6 +126,45 @@ def test_an_added_unit_takes_its_cost_from_the_table_and_the_others_from_the_fil
     assert float(plan.production_cost) == approx(PEAK_H * (peaks + 15 * 800) + 7 * 5 * 8760)
 
 
+def test_a_plant_has_no_hourly_cost_before_it_is_built(tmp_path):
+    case = export_case()
+    case["gen"].append(unit(1, 0))
+    costs = "bus,id,cost_per_mwh,cost_per_h\n1,1,50,0\n2,1,10,0\n1,2,99,{}\n"
+    built = {"expansion__periods__later__rerate_units": {"1:2": 50}}
+    free, paid = (
+        armed_throughout(write_study(tmp_path, case=case, costs=costs.format(each)), **built)
+        for each in (0, 7)
+    )
+    assert float(paid.production_cost - free.production_cost) == approx(7 * 3 * 8760)
+
+
+def test_a_unit_that_is_out_replaces_nothing(tmp_path):
+    case = export_case()
+    case["gen"].append(unit(1, 900))
+    study = write_study(
+        tmp_path,
+        case=case,
+        costs="bus,id,cost_per_mwh\n1,1,50\n2,1,10\n1,2,90\n",
+        load="share_of_peak,probability\n1,1\n",
+        units="bus,id,mttf_h,mttr_h\n1,1,8760,10\n",
+    )
+    plan = armed_throughout(
+        study,
+        elements="units",
+        trip={"units": "1:1"},
+        reliability__units="units.csv",
+        schemes__reject__trigger="out(1:1)",
+    )
+    assert float(plan.interruption_cost) == approx((2 * 150 + 3 * 200) * 3 * (90 - 10))
+
+
+def test_a_trigger_that_holds_with_nothing_out_is_told_of(study):
+    """In the later period, the dispatch loads the circuits to just 100 %."""
+    assert "holds with nothing out" not in told(armed_throughout(study))
+    notices = told(armed_throughout(study, schemes__reject__trigger="loading(1-2) > 90"))
+    assert "reject holds with nothing out, as in period later of plan own" in notices
+
+
 def test_an_hourly_curve_is_grouped_and_keeps_its_energy_and_its_peak(tmp_path):
     load_mw = np.append(np.random.default_rng(1).uniform(20, 100, 8759), 400)
     study = write_study(tmp_path, load="load_mw\n" + "\n".join(map(str, load_mw)))
@@ -138,7 +177,7 @@ def test_an_hourly_curve_is_grouped_and_keeps_its_energy_and_its_peak(tmp_path):
 def test_a_dead_end_names_the_period_and_the_overload(study, tmp_path):
     off = {"schemes.reject.armed": False}
     result = gridrisk.run(study, tmp_path / "out", cluster="inline", overrides=off, progress=False)
-    assert result.sizes["plan"] == 0 and np.isnan(result.least_cost)
+    assert result.sizes["plan"] == 0 and np.isnan(result.cheapest_plan_cost)
     assert "No grown plan is secure in period later" in told(result)
     assert "The nearest builds third" in told(result) and "to 125.0 %" in told(result)
     gridrisk.write_report(result, tmp_path / "page.html")
@@ -150,7 +189,7 @@ def test_a_state_that_the_solver_fails_on_is_told_of_and_never_priced(study):
         result = run(study, plans={"own": ARMED})
     assert int(result.diverged_states) == 1 and "no dispatch for 1 network state" in told(result)
     assert result.status.sel(plan="own") == "diverged"
-    assert float(result.least_cost) > 5e7
+    assert float(result.cheapest_plan_cost) > 5e7
 
 
 def test_a_sweep_is_reported_with_the_plots_of_its_first_point(study, tmp_path):

@@ -72,6 +72,15 @@ def test_a_network_that_cannot_be_dispatched_is_refused(tmp_path):
     assert "bus 3 is cut off" in problems(write_study(tmp_path, case=case))
 
 
+def test_periods_named_as_years_that_leave_a_gap_are_told_of(tmp_path):
+    def notices(years):
+        periods = {"2030": {"years": years}, "2035": {"years": 1}}
+        return told(run(write_study(tmp_path), periods=periods))
+
+    assert "Period 2030 lasts 3 years, but the next is named 2035" in notices(3)
+    assert "Period 2030" not in notices(5)
+
+
 def test_a_vast_tree_is_refused_before_it_is_grown(tmp_path):
     circuits = {f"c{at}": {"like": "1-2:1", "cost": 1} for at in range(60)}
     assert "by period now the tree" in problems(write_study(tmp_path), circuits=circuits)

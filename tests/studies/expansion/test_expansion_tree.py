@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from gridrisk.kinds.expansion.summary import summarise
 from gridrisk_tasks.expansion.plans import Limits, Way, count_plans, find_paths
-from gridrisk_tasks.expansion.ranking import is_undominated
+from gridrisk_tasks.expansion.ranking import comparisons_from, is_undominated
 from gridrisk_tasks.expansion.tree import Layer
 from tests.support.expansion import pareto_set, run, told, write_study
 
@@ -51,9 +52,9 @@ def test_the_tree_has_the_pareto_set_of_every_plan_written_out(tmp_path):
 def test_circuits_that_nothing_tells_apart_are_priced_once(tmp_path):
     circuit = {"like": "1-2:1", "sizes_mw": [60, 120], "cost_per_mw": 1, "most_built": 2}
     study, circuits = write_study(tmp_path), {"third": circuit}
-    assert run(study, circuits=circuits).networks.values.tolist() == [3, 6]
+    assert run(study, circuits=circuits).tree_states.values.tolist() == [3, 6]
     named = run(study, circuits=circuits, schemes__reject__trigger="out(1-2:3)")
-    assert named.networks.values.tolist() == [3, 7]
+    assert named.tree_states.values.tolist() == [3, 7]
 
 
 def test_pruning_leaves_the_five_bus_pareto_set_as_it_is():
@@ -97,7 +98,7 @@ def test_pruning_a_random_tree_loses_nothing_ties_included(seed):
 
 
 def test_a_full_tree_past_most_plans_is_pruned_with_a_notice(tmp_path):
-    result = run(write_study(tmp_path), prune=False, most_plans=2, listed_plans=1)
+    result = run(write_study(tmp_path), prune=False, most_plans=2, listed_grown_plans=1)
     assert "The full tree has 3 plans, and expansion.most_plans is 2" in told(result)
     assert result.is_pareto.values.tolist() == [True, True]
 
@@ -105,6 +106,18 @@ def test_a_full_tree_past_most_plans_is_pruned_with_a_notice(tmp_path):
 def test_a_hierarchy_with_no_judgments_of_plans_goes_by_their_figures(tmp_path):
     result = run(write_study(tmp_path), hierarchy={"criteria": {"complexity": {"cost": 3}}})
     assert result.priority.values == approx([0.25 * 0.9 + 0.75 * 0.1, 0.25 * 0.1 + 0.75 * 0.9])
+
+
+def test_a_hierarchy_prefers_no_plan_for_a_rounding_error():
+    assert comparisons_from(np.array([0.3, 0.1 + 0.2])).tolist() == [[1, 1], [1, 1]]
+    assert comparisons_from(np.array([0.3, 0.31]))[0, 1] == 9
+
+
+def test_the_summary_shows_a_listed_plan_that_is_beaten(tmp_path):
+    late = {"now": {"schemes": "reject"}, "later": {"build": "third", "schemes": "reject"}}
+    table = summarise(run(write_study(tmp_path), plans={"late": late}))[3]
+    assert table.title.startswith("Your plans that it beats")
+    assert [row[:3] for row in table.rows] == [("late", "6", "50.17")]
 
 
 def test_the_benefit_cost_index_is_against_the_cheapest_plan_with_no_scheme(tmp_path):

@@ -8,7 +8,7 @@ import pandas as pd
 from gridrisk.errors import listed
 from gridrisk.kinds.expansion.grown import limits_of
 from gridrisk.kinds.expansion.judgments import CRITERIA, Judgments
-from gridrisk.kinds.expansion.ledger import FEASIBLE, RUNNING_COSTS
+from gridrisk.kinds.expansion.ledger import FEASIBLE, OVER_BUDGET, OVER_EUE, RUNNING_COSTS
 from gridrisk.kinds.expansion.options import ChoiceOptions
 from gridrisk_tasks.arrays import Floats
 from gridrisk_tasks.expansion import ranking
@@ -21,8 +21,8 @@ def assessed(plans: pd.DataFrame, options: ChoiceOptions) -> pd.DataFrame:
     plans["total_cost"] = investment + plans[list(RUNNING_COSTS)].sum(axis=1, skipna=False)
     spent, eue = investment.to_numpy(), plans.eue.to_numpy()
     for status, is_allowed in (
-        ("over budget", limits.allow(spent, 0 * spent)),
-        ("over max_eue_mwh", limits.allow(0 * spent, eue)),
+        (OVER_BUDGET, limits.allow(spent, 0 * spent)),
+        (OVER_EUE, limits.allow(0 * spent, eue)),
     ):
         plans.loc[(plans.status == FEASIBLE) & ~is_allowed, "status"] = status
     feasible = plans[plans.status == FEASIBLE]
@@ -49,7 +49,12 @@ def assessed(plans: pd.DataFrame, options: ChoiceOptions) -> pd.DataFrame:
 def penalty_values(plans: pd.DataFrame, options: ChoiceOptions) -> dict[str, Any]:
     front = plans[plans.is_pareto]
     cost, complexity = front.total_cost.to_numpy(), front.complexity.to_numpy()
-    figures = ("least_cost", "cheapest_complexity", "simplest_cost", "penalty_factor")
+    figures = (
+        "cheapest_plan_cost",
+        "cheapest_plan_complexity",
+        "simplest_plan_cost",
+        "penalty_factor",
+    )
     if front.empty:
         return {**dict.fromkeys(figures, np.nan), "pareto_plans": 0}
 
@@ -59,9 +64,9 @@ def penalty_values(plans: pd.DataFrame, options: ChoiceOptions) -> dict[str, Any
     weights, exponents = sorted(set(options.weights)), sorted(set(options.exponents))
     return {
         "pareto_plans": len(front),
-        "least_cost": cost.min(),
-        "cheapest_complexity": complexity.max(),
-        "simplest_cost": cost.max(),
+        "cheapest_plan_cost": cost.min(),
+        "cheapest_plan_complexity": complexity.max(),
+        "simplest_plan_cost": cost.max(),
         "penalty_factor": ranking.penalty_factor(cost, complexity),
         "weight": weights,
         "weighted_choice": [winners(ranking.weighted_scores(cost, complexity, w)) for w in weights],

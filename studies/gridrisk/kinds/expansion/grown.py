@@ -19,7 +19,7 @@ class Grown:
     plans: dict[str, Steps]
     """Its Pareto set first, then the others that are within limits, each from the cheapest."""
     secure_plans: float
-    secure_networks: list[int]
+    secure_states: list[int]
     notices: list[str]
 
 
@@ -46,10 +46,11 @@ def grow_plans(ledger: Ledger, options: ExpansionOptions) -> Grown:
     is_pareto = is_allowed.copy()
     is_pareto[is_allowed] = is_undominated(last.cost[is_allowed], last.complexity[is_allowed])
     order = np.lexsort((last.complexity, last.cost, ~is_allowed, ~is_pareto))
-    if len(order) > (most := max(options.listed_plans, int(is_pareto.sum()))):
+    if len(order) > (most := max(options.listed_grown_plans, int(is_pareto.sum()))):
         notices.append(
             f"Of {len(order):,} grown plans that were followed to the end, the result lists "
-            f"{most:,}: the Pareto set, then the cheapest. For more, raise expansion.listed_plans."
+            f"{most:,}: the Pareto set, then the cheapest. For more, raise "
+            "expansion.listed_grown_plans."
         )
     bits, schemes = ledger.ways.schemes.tolist(), range(len(planning.scheme_costs))
     plans = {
@@ -63,7 +64,7 @@ def grow_plans(ledger: Ledger, options: ExpansionOptions) -> Grown:
         for number, rows in enumerate(traced(paths, order[:most]), 1)
     }
     secure = [sum(map(bool, each)) for each in ways]
-    return Grown(plans=plans, secure_plans=counts[-1], secure_networks=secure, notices=notices)
+    return Grown(plans=plans, secure_plans=counts[-1], secure_states=secure, notices=notices)
 
 
 def _ways(ledger: Ledger) -> list[list[list[Way]]]:

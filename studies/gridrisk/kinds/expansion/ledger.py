@@ -8,12 +8,14 @@ import numpy as np
 
 from gridrisk.kinds.expansion.inputs import Planning, Steps
 from gridrisk.kinds.expansion.options import ExpansionOptions
-from gridrisk.kinds.expansion.plan import Outcome, as_bits
+from gridrisk.kinds.expansion.plan import Outcome
 from gridrisk_cluster.plan import StageOutputs
 from gridrisk_tasks.expansion.layout import Built
+from gridrisk_tasks.expansion.pricing import as_bits
 from gridrisk_tasks.expansion.ranking import complexity_of
 
 FEASIBLE, INSECURE = "feasible", "insecure"
+OVER_BUDGET, OVER_EUE = "over budget", "over max_eue_mwh"
 RUNNING_COSTS = ("congestion_cost", "interruption_cost", "unserved_cost")
 _FAILED = {Outcome.NO_DISPATCH: "no dispatch", Outcome.DIVERGED: "diverged"}
 _ROUNDING = 1e-12
@@ -60,6 +62,14 @@ class Ledger:
             yield entry | self._running(case, built, as_bits(chosen))
             before, bought = built, {*bought, *chosen}
 
+    def called_intact(self, steps: Steps) -> Iterator[tuple[str, str]]:
+        """Each scheme whose trigger holds with nothing out, and the period."""
+        planning = self.planning
+        for at, (built, chosen) in enumerate(steps):
+            way = self._by_key.get((planning.cases[at, built], as_bits(chosen)))
+            for scheme in (each for each in chosen if way and way["called_intact"] >> each & 1):
+                yield planning.site.whole.schemes[scheme].name, planning.periods[at].name
+
     def builds(self, before: Built, after: Built) -> str:
         """Such as `north 120 MW, 7-8`. A circuit that comes in one size goes by its name alone."""
         told = []
@@ -89,7 +99,7 @@ class Ledger:
             own = {name: way[name] for name in figures}
             branch, outage = self.labels(built, way["worst_branch"], way["worst_outage"])
             status = FEASIBLE if way["is_secure"] else INSECURE
-        worst = {"worst_loading_branch": branch, "worst_loading_contingency": outage}
+        worst = {"max_loading_branch": branch, "max_loading_contingency": outage}
         return {**own, **worst, "status": status}
 
     def _complexity(self, bits: int) -> float:

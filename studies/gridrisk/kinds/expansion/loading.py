@@ -83,7 +83,8 @@ def _load_planning(
 def _grow(
     options: ExpansionOptions, site: Site, periods: tuple[Period, ...], reading: Reading
 ) -> list[Layer]:
-    most_builds = len(site.candidates) if options.most_builds is None else options.most_builds
+    if (most_builds := options.most_builds_per_period) is None:
+        most_builds = len(site.candidates)
     budget = options.budget if options.prune and options.budget is not None else np.inf
     factors, most = [each.price_factor for each in periods], options.most_states
     try:
@@ -93,7 +94,8 @@ def _grow(
             "expansion.most_states",
             f"is {most:,}, and by period {periods[error.args[0]].name} the tree has more network "
             f"states than that, or over {MOVES_PER_STATE} times as many moves between them. Offer "
-            "fewer candidates or sizes, set a budget or most_builds, or raise the limit.",
+            "fewer candidates or sizes, set a budget or most_builds_per_period, or raise the "
+            "limit.",
         )
         return []
 
@@ -165,9 +167,9 @@ def _refuse_planning(study: ExpansionStudy, reading: Reading) -> None:
 
 def _note_unused(study: ExpansionStudy, site: Site, reading: Reading) -> None:
     options, notice = study.expansion, reading.findings.notice
-    of_the_tree = ("prune", "most_builds", "most_schemes", "most_states", "most_plans")
+    of_the_tree = ("prune", "most_builds_per_period", "most_schemes", "most_states", "most_plans")
     for applies, reason, keys in (
-        (not options.grow, "grow = false", (*of_the_tree, "listed_plans")),
+        (not options.grow, "grow = false", (*of_the_tree, "listed_grown_plans")),
         (options.elements == "units", 'elements = "units"', ("open",)),
         (options.elements == "branches", 'elements = "branches"', ("trip",)),
     ):

@@ -43,7 +43,7 @@ class CircuitOptions(NewBranch):
     """The ratings at which it may be built, in place of its own. Its reactance falls in proportion
     as its rating rises."""
     most_built: int = Field(default=1, ge=1, le=20)
-    """How many may be built in all, at most one in a period."""
+    """How many of it may be built over all periods, at most one in each."""
 
     @model_validator(mode="after")
     def _is_priced(self) -> Self:
@@ -64,7 +64,8 @@ class PeriodOptions(Options):
     load_mw: dict[str, float] = Field(default_factory=dict)
     """From a bus's number to its peak load, as in `{ 2 = 580 }`. It holds over `load_scale`."""
     rerate_units: dict[str, Amount] = Field(default_factory=dict)
-    """From a unit's label to its capacity in MW. A plant that comes later starts at 0."""
+    """From a unit's label to its capacity in MW. Give 0 in the first period for a plant that
+    comes later."""
     value_of_lost_load: Money | None = None
     """The cost of one MWh of unserved energy, from this period on."""
 
@@ -132,8 +133,8 @@ class ExpansionOptions(ChoiceOptions):
     """Whether to grow the tree of plans. With `false`, only the listed plans are priced."""
     prune: bool = True
     """Whether to drop plans as soon as they are dominated or beyond a limit. The Pareto set is the
-    same either way."""
-    most_builds: int | None = Field(default=None, ge=0)
+    same either way, but only `false` gives the runners-up."""
+    most_builds_per_period: int | None = Field(default=None, ge=0)
     """The most circuits that a grown plan builds in one period."""
     most_schemes: int | None = Field(default=None, ge=0)
     """The most schemes that a grown plan has in service at once."""
@@ -141,7 +142,7 @@ class ExpansionOptions(ChoiceOptions):
     """The most network states, each a set of circuits in a period, that the tree may have."""
     most_plans: int = Field(default=1_000_000, ge=1, le=10_000_000)
     """A tree with more plans is pruned, whatever `prune` says."""
-    listed_plans: int = Field(default=200, ge=1, le=100_000)
+    listed_grown_plans: int = Field(default=200, ge=1, le=100_000)
     """The most grown plans that have a row in the result. The Pareto set always has."""
     costs: TableFile | None = None
     """A table of `bus`, `id` and `cost_per_mwh`, and optionally `quadratic_cost` (times MW squared)

@@ -1,5 +1,7 @@
 """The periods of a study: their loads, their units, and the worth of their money."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from gridrisk.errors import counted
@@ -20,9 +22,7 @@ _KEY = "expansion.periods"
 
 def load_periods(options: ExpansionOptions, grid: Grid, reading: Reading) -> tuple[Period, ...]:
     network, (shares, hours) = grid.network, _load_levels(options, grid, reading)
-    years = [int(name) for name in options.periods if name.isdecimal()]
-    if len(years) == len(options.periods) and years != sorted(years):
-        reading.refuse_option(_KEY, "are out of order. Write the earliest first.")
+    _check_years(options.periods, reading)
     peak_mw, capacity_mw, changed = network.buses.load_mw, network.units.capacity_mw, []
     for name, given in options.periods.items():
         peak_mw = _peak_mw(peak_mw, given, f"{_KEY}.{name}.load_mw", grid, reading)
@@ -53,6 +53,23 @@ def load_periods(options: ExpansionOptions, grid: Grid, reading: Reading) -> tup
     return tuple(periods)
 
 
+def _check_years(periods: dict[str, PeriodOptions], reading: Reading) -> None:
+    """Names are only labels, but those that read as years should agree with the lengths."""
+    if not all(name.isdecimal() for name in periods):
+        return
+    if list(periods) != sorted(periods, key=int):
+        reading.refuse_option(_KEY, "are out of order. Write the earliest first.")
+        return
+    for name, following in pairwise(periods):
+        gap, years = int(following) - int(name), periods[name].years
+        if len(name) == 4 and gap != years:
+            reading.findings.warning(
+                f"Period {name} lasts {counted(years, 'year')}, but the next is named {following}. "
+                f"Costs are counted and discounted by the lengths alone: for no gap or overlap, "
+                f"set {_KEY}.{name}.years to {gap}."
+            )
+
+
 def _peak_mw(
     before: Floats, given: PeriodOptions, key: str, grid: Grid, reading: Reading
 ) -> Floats:
@@ -76,7 +93,7 @@ def _capacity_mw(
         try:
             if (unit := grid.energised_unit[grid.equipment.unit_named(label)]) < 0:
                 raise NoMatchError(
-                    "it is out of service. Put it in, with a capacity of 0 at first."
+                    "it is out of service. Put it in, and rerate it to 0 in the first period."
                 )
             capacity_mw[unit] = own_mw
         except NoMatchError as error:

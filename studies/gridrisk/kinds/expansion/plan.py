@@ -11,11 +11,11 @@ from gridrisk.kinds.expansion.inputs import ExpansionInputs, Planning
 from gridrisk_cluster.plan import Array, Batch, Gathered, Stage, Table
 from gridrisk_tasks.expansion.layout import Built, Site
 from gridrisk_tasks.expansion.period import Period
-from gridrisk_tasks.expansion.pricing import Chosen, NetworkState, NoDispatchError, Rules
+from gridrisk_tasks.expansion.pricing import Chosen, NetworkState, NoDispatchError, Rules, as_bits
 
 STATES = "network-states"
 _WAYS = {
-    **dict.fromkeys(("case", "schemes", "worst_branch", "worst_outage"), "int64"),
+    **dict.fromkeys(("case", "schemes", "worst_branch", "worst_outage", "called_intact"), "int64"),
     **dict.fromkeys(("is_needed", "is_secure"), "bool"),
     **dict.fromkeys(("production_cost", "interruption_cost", "eue", "max_loading"), "float64"),
 }
@@ -39,10 +39,6 @@ class _Shared:
     grown: int
     """So many of the first states are the tree's."""
     listed: dict[int, set[Chosen]]
-
-
-def as_bits(chosen: Chosen) -> int:
-    return sum(1 << at for at in chosen)
 
 
 def plan(inputs: ExpansionInputs) -> tuple[Stage, ...]:

@@ -9,7 +9,7 @@ import xarray as xr
 from gridrisk.errors import counted
 from gridrisk.kinds.expansion.choices import assessed, hierarchy_values, penalty_values
 from gridrisk.kinds.expansion.grown import grow_plans
-from gridrisk.kinds.expansion.inputs import ExpansionInputs, Planning
+from gridrisk.kinds.expansion.inputs import ExpansionInputs, Planning, Steps
 from gridrisk.kinds.expansion.ledger import FEASIBLE, RUNNING_COSTS, Ledger
 from gridrisk.kinds.expansion.options import ExpansionOptions
 from gridrisk.kinds.expansion.plan import STATES, Outcome
@@ -19,8 +19,8 @@ from gridrisk_cluster.plan import Gathered
 
 _COSTS = ("circuit_cost", "scheme_cost", *RUNNING_COSTS)
 _SUMMED = (*_COSTS, "production_cost", "eue", "complexity")
-_TEXTS = ("built", "schemes", "worst_loading_branch", "worst_loading_contingency")
-_HEADLINE = ("least_cost", "cheapest_complexity", "simplest_cost")
+_TEXTS = ("built", "schemes", "max_loading_branch", "max_loading_contingency")
+_HEADLINE = ("cheapest_plan_cost", "cheapest_plan_complexity", "simplest_plan_cost")
 
 
 def reduce(inputs: ExpansionInputs, raw: Gathered) -> xr.Dataset:
@@ -60,10 +60,11 @@ def _priced(
         steps = grown.plans | steps
         notices += grown.notices
         values |= {
-            "networks": [len(each.networks) for each in planning.layers],
-            "secure_networks": grown.secure_networks,
+            "tree_states": [len(each.networks) for each in planning.layers],
+            "secure_states": grown.secure_states,
             "secure_plans": grown.secure_plans,
         }
+    notices += _called_intact(ledger, steps)
     entries = [list(ledger.entries(each)) for each in steps.values()]
 
     def by_period(name: str, dtype: type = float) -> np.ndarray:
@@ -71,6 +72,7 @@ def _priced(
         return cells.reshape(len(steps), len(planning.periods))
 
     plans = pd.DataFrame({name: by_period(name).sum(axis=1) for name in _SUMMED}, index=list(steps))
+    plans["is_grown"] = ~plans.index.isin(list(planning.listed))
     statuses = by_period("status", object)
     plans["status"] = [next((s for s in own if s != FEASIBLE), FEASIBLE) for own in statuses]
     return plans, values | {
@@ -79,3 +81,15 @@ def _priced(
         "period_cost": sum(by_period(name) for name in _COSTS),
         "max_loading": by_period("max_loading"),
     }
+
+
+def _called_intact(ledger: Ledger, plans: dict[str, Steps]) -> list[str]:
+    first: dict[str, str] = {}
+    for plan, steps in plans.items():
+        for scheme, period in ledger.called_intact(steps):
+            first.setdefault(scheme, f"period {period} of plan {plan}")
+    return [
+        f"The trigger of {scheme} holds with nothing out, as in {where}. The scheme is priced as "
+        "if it acted after outages alone, so check its trigger."
+        for scheme, where in first.items()
+    ]

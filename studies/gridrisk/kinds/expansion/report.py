@@ -5,8 +5,10 @@ from collections.abc import Iterator
 import pandas as pd
 import xarray as xr
 
+from gridrisk.errors import listed
+from gridrisk.kinds.expansion.ledger import FEASIBLE
 from gridrisk.kinds.expansion.report_plots import cost_parts, pareto_front, plan_tree
-from gridrisk.kinds.expansion.summary import choices, plans_of, scope
+from gridrisk.kinds.expansion.summary import choices, own_plans, plans_of, scope
 from gridrisk.report.content import Report, Source, Table, has, tabulate
 from gridrisk.report.summary import figure
 
@@ -38,8 +40,8 @@ _STEPS = {
     "period_cost": "Cost",
     "period_status": "Status",
     "max_loading": "Max loading",
-    "worst_loading_branch": "On",
-    "worst_loading_contingency": "With this out",
+    "max_loading_branch": "On",
+    "max_loading_contingency": "With this out",
 }
 _CRITERIA = {
     "criterion": "Criterion",
@@ -80,6 +82,10 @@ def _answer(result: xr.Dataset, plans: pd.DataFrame) -> Iterator[str]:
             f"costs {figure(simplest.total_cost - cheapest.total_cost)} more."
         )
     yield from choices(result)
+    own = own_plans(plans)
+    for status, names in own[~own.is_pareto].groupby("status").groups.items():
+        standing = "feasible, but beaten" if status == FEASIBLE else status
+        yield f"Of your own plans, {standing}: {listed(names)}."
 
 
 def _tables(result: xr.Dataset, plans: pd.DataFrame) -> Iterator[Table]:
@@ -90,7 +96,7 @@ def _tables(result: xr.Dataset, plans: pd.DataFrame) -> Iterator[Table]:
     if has(result, "period_cost"):
         steps = result[list(_STEPS)].stack(step=("plan", "period"), create_index=False)
         yield tabulate(steps, "steps", "What each plan does", _STEPS, most_shown=18)
-    if has(result, "least_cost"):
+    if has(result, "cheapest_plan_cost"):
         by_weight = {"weight": "Weight of cost", "weighted_choice": "Choice"}
         yield tabulate(result, "weights", "The penalty method", by_weight)
         by_exponent = {"exponent": "Exponent", "nonlinear_choice": "Choice"}

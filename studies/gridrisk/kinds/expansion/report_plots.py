@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from gridrisk.kinds.expansion.ledger import FEASIBLE
-from gridrisk.kinds.expansion.summary import money_scale, step_text
+from gridrisk.kinds.expansion.summary import money_scale, own_plans, step_text
 from gridrisk.report import charts
 from gridrisk.report.content import Plot, has
 
@@ -35,16 +35,18 @@ def pareto_front(plans: pd.DataFrame) -> list[Plot]:
         (plans[~is_feasible], "x", charts.RED, "Not feasible"),
         (front, "o-", charts.BLUE, "Pareto set"),
     )
+    others = own_plans(plans[~plans.is_pareto]).head(_MOST_PLANS)
+    named = [tied for _, tied in (*front.groupby("complexity"), *others.groupby(level=0))]
 
     def draw(figure: "Figure") -> None:
         axes = figure.subplots()
         for own, style, colour, label in (each for each in groups if len(each[0])):
             costs = own.total_cost / scale
             axes.plot(own.complexity, costs, style, color=colour, markersize=4, label=label)
-        for complexity, tied in front.groupby("complexity"):
+        for tied in named:
             axes.annotate(
                 charts.literal(", ".join(tied.index), 16),
-                (float(str(complexity)), tied.total_cost.iloc[0] / scale),
+                (tied.complexity.iloc[0], tied.total_cost.iloc[0] / scale),
                 xytext=(-3, -4),
                 textcoords="offset points",
                 ha="right",
@@ -101,8 +103,8 @@ def plan_tree(result: xr.Dataset, plans: pd.DataFrame) -> list[Plot]:
         axes.spines[:].set_visible(False)
 
     caption = (
-        "The Pareto set is in blue, beside the next cheapest feasible plans. Each ends with its "
-        f"total cost in {unit}, and its complexity in brackets."
+        "The Pareto set is in blue, beside the cheapest feasible plans that pruning left. Each "
+        f"ends with its total cost in {unit}, and its complexity in brackets."
     )
     height_in = 0.6 + 0.38 * len(leaves)
     return [

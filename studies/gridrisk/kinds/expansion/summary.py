@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from gridrisk.errors import counted, listed
-from gridrisk.kinds.expansion.ledger import FEASIBLE, INSECURE
+from gridrisk.kinds.expansion.ledger import FEASIBLE, INSECURE, OVER_BUDGET, OVER_EUE
 from gridrisk.report.content import has
 from gridrisk.report.summary import Summary, SummaryTable, figure
 
@@ -20,6 +20,11 @@ def plans_of(result: xr.Dataset) -> pd.DataFrame:
     plans = result[[name for name in result if result[name].dims == ("plan",)]].to_dataframe()
     plans = plans[plans.circuit_cost.notna()].astype({"is_pareto": bool})
     return plans.sort_values(["total_cost", "complexity"], kind="stable")
+
+
+def own_plans(plans: pd.DataFrame) -> pd.DataFrame:
+    """Those that the user listed, to be priced here."""
+    return plans[plans.is_grown == 0] if "is_grown" in plans else plans[:0]
 
 
 def money_scale(plans: pd.DataFrame) -> tuple[float, str]:
@@ -38,10 +43,13 @@ def summarise(result: xr.Dataset) -> Summary:
     front = plans[plans.is_pareto]
     if front.empty:
         return [scope(result), "No plan is feasible.", *_failures(result, plans)]
+    own = own_plans(plans)
+    beaten = own[(own.status == FEASIBLE) & ~own.is_pareto]
     return [
         scope(result),
-        _costs(front),
+        _costs("The Pareto set", front),
         *([_steps(result, front)] if has(result, "built") else []),
+        *([_costs("Your plans that it beats", beaten)] if len(beaten) else []),
         "\n".join(choices(result)),
         *_failures(result, plans),
     ]
@@ -61,7 +69,7 @@ def scope(result: xr.Dataset) -> str:
 
 
 def choices(result: xr.Dataset) -> Iterator[str]:
-    if int(result.pareto_plans) > 1:
+    if float(result.penalty_factor) > 0:
         yield (
             f"At a penalty of {figure(float(result.penalty_factor))} for each unit of complexity, "
             f"the choice by weight of cost is {_ranges(result.weighted_choice)}."
@@ -85,8 +93,8 @@ def _ranges(choice: xr.DataArray) -> str:
     return ", ".join(told)
 
 
-def _costs(front: pd.DataFrame) -> SummaryTable:
-    scale, unit = money_scale(front)
+def _costs(title: str, plans: pd.DataFrame) -> SummaryTable:
+    scale, unit = money_scale(plans)
     costs = [
         "total_cost",
         "investment_cost",
@@ -94,9 +102,9 @@ def _costs(front: pd.DataFrame) -> SummaryTable:
         "interruption_cost",
         "unserved_cost",
     ]
-    part = f" (the {_MOST_ROWS} cheapest of {len(front)})" if len(front) > _MOST_ROWS else ""
+    part = f" (the {_MOST_ROWS} cheapest of {len(plans)})" if len(plans) > _MOST_ROWS else ""
     return SummaryTable(
-        title=f"The Pareto set{part}, with costs in {unit}",
+        title=f"{title}{part}, with costs in {unit}",
         headers=(
             *("Plan", "Complexity", "Total", "Invested", "Congestion", "Interruption"),
             *("Unserved", "MWh", "B/C"),
@@ -109,18 +117,19 @@ def _costs(front: pd.DataFrame) -> SummaryTable:
                 figure(row.eue),
                 figure(row.benefit_cost_index),
             )
-            for name, row in front.head(_MOST_ROWS).iterrows()
+            for name, row in plans.head(_MOST_ROWS).iterrows()
         ],
     )
 
 
 def _steps(result: xr.Dataset, front: pd.DataFrame) -> SummaryTable:
+    shown = front.index[: _MOST_ROWS // 2]
     return SummaryTable(
-        title="What they do",
+        title="What they do" if len(shown) == len(front) else f"What the first {len(shown)} do",
         headers=("Plan", "Period", "Action"),
         rows=[
             ("" if at else name, period, step_text(result.sel(plan=name, period=period)))
-            for name in front.index[: _MOST_ROWS // 2]
+            for name in shown
             for at, period in enumerate(result.period.values)
         ],
         text_columns=(0, 1, 2),
@@ -139,15 +148,19 @@ def _failures(result: xr.Dataset, plans: pd.DataFrame) -> Iterator[SummaryTable]
             where = f"in {step.period.item()}"
             if status == INSECURE:
                 where += (
-                    f", {step.worst_loading_branch.item()} at {float(step.max_loading):.1f} % with "
-                    f"{step.worst_loading_contingency.item()} out"
+                    f", {step.max_loading_branch.item()} at {float(step.max_loading):.1f} % with "
+                    f"{step.max_loading_contingency.item()} out"
                 )
+        elif status == OVER_BUDGET:
+            where = f"invests {figure(plans.investment_cost[name])}"
+        elif status == OVER_EUE:
+            where = f"leaves {figure(plans.eue[name])} MWh unserved"
         rows.append((str(name), status, where))
     if rows:
         count = int((plans.status != FEASIBLE).sum())
         yield SummaryTable(
             title=f"Not feasible: {counted(count, 'plan')}",
-            headers=("Plan", "Status", "Where"),
+            headers=("Plan", "Status", "Why"),
             rows=rows,
             text_columns=(0, 1, 2),
         )

@@ -6,12 +6,12 @@ MONEY = "currency"
 
 VARIABLES = {
     **on(
-        least_cost=(MONEY, "total cost of the cheapest feasible plan"),
-        cheapest_complexity=(NO_UNIT, "complexity of the cheapest feasible plan"),
-        simplest_cost=(MONEY, "total cost of the simplest plan in the Pareto set"),
+        cheapest_plan_cost=(MONEY, "total cost of the cheapest feasible plan"),
+        cheapest_plan_complexity=(NO_UNIT, "complexity of the cheapest feasible plan"),
+        simplest_plan_cost=(MONEY, "total cost of the simplest plan in the Pareto set"),
         penalty_factor=(MONEY, "what the simplest plan pays for each unit of complexity it saves"),
         pareto_plans=(NO_UNIT, "plans in the Pareto set"),
-        secure_plans=(NO_UNIT, "secure plans in the tree, before those dominated are pruned"),
+        secure_plans=(NO_UNIT, "secure plans in the tree, dominated or not; a budget trims it"),
         network_states=(NO_UNIT, "network states priced, each a set of circuits in a period"),
         diverged_states=(NO_UNIT, "network states for which the solver gave no answer"),
         criteria_consistency_index=(NO_UNIT, "consistency index of the criteria's comparisons"),
@@ -23,6 +23,7 @@ VARIABLES = {
             NO_UNIT,
             "feasible, insecure, no dispatch, diverged, over budget or over max_eue_mwh",
         ),
+        is_grown=(NO_UNIT, "from the tree, and not one of your own"),
         is_pareto=(NO_UNIT, "feasible, and beaten by no other on cost and complexity together"),
         total_cost=(MONEY, "investment, congestion, interruption and unserved energy"),
         complexity=(NO_UNIT, "operational complexity of its schemes, summed over the periods"),
@@ -44,8 +45,8 @@ VARIABLES = {
     **on(
         "period",
         period=(NO_UNIT, "name of the period"),
-        networks=(NO_UNIT, "networks that the tree reaches"),
-        secure_networks=(NO_UNIT, "those that are secure, with schemes or without"),
+        tree_states=(NO_UNIT, "network states that the tree reaches in the period"),
+        secure_states=(NO_UNIT, "states of the tree that are secure, with schemes or without"),
     ),
     **on(
         "plan",
@@ -55,8 +56,8 @@ VARIABLES = {
         period_status=(NO_UNIT, "feasible, insecure, no dispatch or diverged"),
         period_cost=(MONEY, "the period's part of the total cost"),
         max_loading=("%", "highest loading after an outage and its schemes, at any load level"),
-        worst_loading_branch=(NO_UNIT, "branch with the highest loading"),
-        worst_loading_contingency=(NO_UNIT, "outage that gives the highest loading"),
+        max_loading_branch=(NO_UNIT, "branch with the highest loading"),
+        max_loading_contingency=(NO_UNIT, "outage that gives the highest loading"),
     ),
     **on(
         "weight",
