@@ -49,7 +49,7 @@ class OutageSet:
         others = np.setdiff1d(np.arange(len(self.opened)), self._meshed)
         self._row = np.zeros(len(self.opened), dtype=np.int64)
         self._row[others] = 1 + np.arange(len(others))
-        solved = [[], *(self.opened[case].tolist() for case in others)]
+        solved: list[list[int]] = [[], *(self.opened[case].tolist() for case in others)]
         starts = range(0, len(solved), _CASES_AT_ONCE)
         self._groups = [Outages.of(solved[at : at + _CASES_AT_ONCE]) for at in starts]
 
