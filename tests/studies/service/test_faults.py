@@ -138,15 +138,15 @@ def test_ctrl_c_leaves_a_store_that_resumes_in_the_background(long_study, tmp_pa
 
 @pytest.fixture
 def stopped_by_a_full_disk(cli, monkeypatch):
-    real = zarr.Array.__setitem__
+    real = zarr.AsyncArray.setitem
 
-    def write(array, selection, value):
+    async def write(array, selection, value):
         if array.path == "raw/branch-outages/indices":
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
-        real(array, selection, value)
+        await real(array, selection, value)
 
     with monkeypatch.context() as patch:
-        patch.setattr(zarr.Array, "__setitem__", write)
+        patch.setattr(zarr.AsyncArray, "setitem", write)
         return cli("run rts24-merged --cluster inline --out a.zarr")
 
 
