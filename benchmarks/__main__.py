@@ -20,25 +20,29 @@ def with_output(page, benchmark, output):
 
 
 def run(benchmark):
+    """What it printed, or None if it failed."""
     command, lines = [sys.executable, "-X", "utf8", "-m", *f"benchmarks.{benchmark}".split()], []
     print(f"\n# python -m benchmarks.{benchmark}", flush=True)
     with subprocess.Popen(command, stdout=subprocess.PIPE, encoding="utf-8") as process:
         for line in process.stdout:
             print(line, end="", flush=True)
             lines.append(line)
-    if process.returncode:
-        sys.exit(f"benchmarks.{benchmark} failed, so its part of the page is as it was.")
-    return "".join(lines)
+    return None if process.returncode else "".join(lines)
 
 
 def main(chosen):
     known = named_in(PAGE.read_text(encoding="utf-8"))
     if unknown := [name for name in chosen if name not in known]:
         sys.exit(f"There is no benchmark {', '.join(unknown)}. There are: {', '.join(known)}.")
+    failed = []
     for benchmark in chosen or known:
-        output = run(benchmark)
+        if (output := run(benchmark)) is None:
+            failed.append(benchmark)
+            continue
         page = with_output(PAGE.read_text(encoding="utf-8"), benchmark, output)
         PAGE.write_text(page, encoding="utf-8", newline="\n")
+    if failed:
+        sys.exit(f"These failed, so their figures on the page are old: {', '.join(failed)}.")
 
 
 if __name__ == "__main__":
