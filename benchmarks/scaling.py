@@ -9,6 +9,7 @@ import tempfile
 import threading
 import time
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -32,8 +33,8 @@ STUDY = (
     "texas2000",
     {"composite.open": {"min_kv": 500, "areas": [5, 6]}, "composite.outage_depth": 2},
 )
-TURNS_S = {"bare": 3.0, "1": 3.0, "2": 1.6}
-"""By contender: the bare loop, or so many workers. They then end at about the same time.
+TURNS_S = {"bare": 2.0, "pair": 2.1, "1": 2.1, "2": 1.2}
+"""By contender: the bare loop, two at once, or so many workers. They end at about the same time.
 
 Dask's timers go by the clock, and all fire as a turn begins. Shorter turns would overstate them.
 """
@@ -97,7 +98,7 @@ def bare_loop(stored):
         name: _LoadedStage({key: _in_memory(each) for key, each in stage.items()})
         for name, stage in gather(Store.at(stored).existing(), plan.stages).items()
     }
-    gridrisk.run("rts24", stored.with_name("warm"), cluster="inline", progress=False)
+    gridrisk.run("rts24", stored.with_name(f"warm-{os.getpid()}"), cluster="inline", progress=False)
     with threadpool_limits(1), raced():
         for stage in plan.stages:
             shared = stage.prepare(plan.inputs, raw)
@@ -106,43 +107,60 @@ def bare_loop(stored):
         study.kind.reduce(plan.inputs, raw)
 
 
+class Contender:
+    """Its processes, which are suspended between its turns."""
+
+    def __init__(self, name, folder, stack):
+        self.name, self.seconds, self.family, self.unfinished = name, 0.0, [], []
+        for _ in range(2 if name == "pair" else 1):
+            command = [sys.executable, "-m", __spec__.name, name, folder]
+            pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+            process = stack.enter_context(started(command, **pipes))
+            assert process.stdout.readline() == "ready\n"
+            self.family += [process, *process.children(recursive=True)]
+            self.unfinished.append(process.stdout)
+            self._tell_all(psutil.Process.suspend)
+            print(file=process.stdin, flush=True)
+
+    def take_turn(self, core):
+        if self.name in ("bare", "1") and self.seconds:
+            threads = [thread for each in self.family for thread in each.threads()]
+            os.sched_setaffinity(max(threads, key=lambda each: each.user_time).id, {core})
+        began = time.perf_counter()
+        self._tell_all(psutil.Process.resume)
+        done = select.select(self.unfinished, [], [], TURNS_S[self.name])[0]
+        self._tell_all(psutil.Process.suspend)
+        self.seconds += time.perf_counter() - began
+        for output in done:
+            assert output.readline() == "done\n"
+            self.unfinished.remove(output)
+
+    def _tell_all(self, order):
+        for each in self.family:
+            with suppress(psutil.NoSuchProcess):
+                order(each)
+
+
 def race(folder):
     """The seconds that each contender ran for.
 
-    The speed of a shared machine drifts by far more than Dask costs. So the contenders take turns
-    of a few seconds, each with all its processes, while those of the others are suspended.
+    Each core of a shared machine drifts in speed by far more than Dask costs. So the contenders
+    take turns of a few seconds, and those with one busy thread take the cores in turn too.
     """
     with ExitStack() as stack:
-        families, seconds = {}, dict.fromkeys(TURNS_S, 0.0)
-        for name in TURNS_S:
-            command = [sys.executable, "-m", __spec__.name, name, folder]
-            process = stack.enter_context(
-                started(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
-            )
-            assert process.stdout.readline() == "ready\n"
-            families[name] = [process, *process.children(recursive=True)]
-            for each in families[name]:
-                each.suspend()
-            print(file=process.stdin, flush=True)
-        while families:
-            for name, family in list(families.items()):
-                began = time.perf_counter()
-                for each in family:
-                    each.resume()
-                is_done = select.select([family[0].stdout], [], [], TURNS_S[name])[0]
-                for each in family:
-                    with suppress(psutil.NoSuchProcess):
-                        each.suspend()
-                seconds[name] += time.perf_counter() - began
-                if is_done:
-                    assert families.pop(name)[0].stdout.readline() == "done\n"
-    return seconds.values()
+        contenders = [Contender(name, folder, stack) for name in TURNS_S]
+        for core in cycle(sorted(os.sched_getaffinity(0))):
+            if not (running := [each for each in contenders if each.unfinished]):
+                return [each.seconds for each in contenders]
+            for each in running:
+                each.take_turn(core)
 
 
 def speed(folder):
     on_cluster(2, folder / "stored", nullcontext)
-    bare, one, two = race(folder)
+    bare, pair, one, two = race(folder)
     yield "Bare loop", f"{bare:.1f}", ""
+    yield "Two bare loops at once", f"{pair:.1f}", f"{2 * bare / pair:.2f} times the work a second"
     yield "One worker", f"{one:.1f}", f"{one / bare - 1:+.1%} over the bare loop"
     yield "Two workers", f"{two:.1f}", f"{one / two:.2f} times as fast as one"
     (plan,) = gridrisk.load_study(*STUDY).plans()
@@ -198,7 +216,7 @@ def memory():
 
 if __name__ == "__main__" and sys.argv[2:]:
     name, scratch = sys.argv[1], Path(sys.argv[2])
-    bare_loop(scratch / "stored") if name == "bare" else on_cluster(int(name), scratch / name)
+    on_cluster(int(name), scratch / name) if name.isdigit() else bare_loop(scratch / "stored")
 elif __name__ == "__main__" and sys.argv[1:]:
     empty_batches(int(sys.argv[1]))
 elif __name__ == "__main__":
