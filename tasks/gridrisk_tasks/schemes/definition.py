@@ -12,6 +12,7 @@ from gridrisk_tasks.schemes.expressions import (
     Expression,
     Not,
     Quantity,
+    quantities_in,
 )
 
 
@@ -124,7 +125,7 @@ class Scheme:
     def quantities(self) -> tuple[Quantity, ...]:
         """All that it reads, each once."""
         own = [part for each in self.actions for part in (each.when, each.amount) if part]
-        return Expression(parts=(self.armed, self.call, *own)).quantities
+        return quantities_in(self.armed, self.call, *own)
 
     def targets(self, *verbs: Verb) -> tuple[int, ...]:
         """Of all its actions with these verbs, whatever their conditions."""

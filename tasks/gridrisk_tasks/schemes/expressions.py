@@ -1,5 +1,6 @@
 """Compiled conditions and amounts. They read quantities from any provider, one case or many."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
@@ -36,20 +37,24 @@ Provider = Callable[["Quantity"], Any]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Expression:
+class Expression(ABC):
     parts: tuple["Expression", ...] = ()
 
+    @abstractmethod
     def value(self, read: Provider) -> Any:
         """It broadcasts as NumPy does. What needs no array may come back as a scalar."""
-        raise NotImplementedError
 
     @property
     def quantities(self) -> tuple["Quantity", ...]:
         """Those that it reads, each once."""
-        return tuple(dict.fromkeys(each for part in self.parts for each in part.quantities))
+        return quantities_in(*self.parts)
 
     def rewritten(self, change: Callable[["Quantity"], "Expression"]) -> "Expression":
         return replace(self, parts=tuple(part.rewritten(change) for part in self.parts))
+
+
+def quantities_in(*expressions: Expression) -> tuple["Quantity", ...]:
+    return tuple(dict.fromkeys(each for part in expressions for each in part.quantities))
 
 
 @dataclass(frozen=True, kw_only=True)
